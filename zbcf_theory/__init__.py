@@ -1,0 +1,3 @@
+"""The normality test Z_{n,a} of Ebner (2020): its statistic, spectrum and exact limit law."""
+
+__version__ = "0.1.0"

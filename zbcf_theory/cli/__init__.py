@@ -1,0 +1,1 @@
+"""The `zbcf` command. Internal: its flags and output are public, its modules are not."""

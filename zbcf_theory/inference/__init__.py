@@ -1,0 +1,1 @@
+"""The statistic, the test and its alternatives. Internal: use `zbcf_theory`."""

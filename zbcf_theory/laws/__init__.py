@@ -1,0 +1,1 @@
+"""Probability laws. Internal: use `zbcf_theory`."""

@@ -1,0 +1,151 @@
+"""What every law shares: the methods of a frozen SciPy distribution, with its edge values."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zbcf_theory._checks import Array, Seed, integer, real_array
+
+Function: TypeAlias = Literal["pdf", "cdf", "sf"]
+Size: TypeAlias = int | tuple[int, ...] | None
+
+_MOMENT_ORDER = 1000
+
+
+class Law(ABC):
+    """A continuous law on an interval. Each tail is computed directly, in logarithms."""
+
+    @abstractmethod
+    def support(self) -> tuple[float, float]:
+        """The two ends of the support."""
+
+    @abstractmethod
+    def _log(self, function: Function, x: Array) -> Array:
+        """The log of a function at finite points x (1-d) of the support; its ends only for pdf."""
+
+    @abstractmethod
+    def _quantile(self, tail: Literal["cdf", "sf"], p: Array) -> Array:
+        """The points where a tail equals p (1-d), for 0 < p <= 1/2."""
+
+    @abstractmethod
+    def _stats(self) -> tuple[float, float, float, float]:
+        """Mean, variance, skewness and excess kurtosis."""
+
+    @abstractmethod
+    def _moment(self, order: int) -> float:
+        """E[X^order], for order >= 1."""
+
+    @abstractmethod
+    def _draw(self, size: int, rng: np.random.Generator) -> Array:
+        """Independent draws (1-d)."""
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The log of the density."""
+        return self._everywhere("pdf", x, below=-math.inf, above=-math.inf)
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        """The log of P(X <= x), also where the probability underflows."""
+        return self._everywhere("cdf", x, below=-math.inf, above=0.0)
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """The log of P(X > x), also where the probability underflows."""
+        return self._everywhere("sf", x, below=0.0, above=-math.inf)
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density."""
+        return _exp(self.logpdf(x))
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X <= x)."""
+        return _exp(self.logcdf(x))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x)."""
+        return _exp(self.logsf(x))
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The x with P(X <= x) = q."""
+        q = real_array("q", q)
+        return self._inverse(lower=q, upper=1 - q)
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The x with P(X > x) = q."""
+        q = real_array("q", q)
+        return self._inverse(lower=1 - q, upper=q)
+
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """The interval that holds this probability, with equal tails."""
+        confidence = real_array("confidence", confidence)
+        if np.any((confidence < 0) | (confidence > 1)):
+            raise ValueError("confidence must lie between 0 and 1")
+        return self.ppf((1 - confidence) / 2), self.isf((1 - confidence) / 2)
+
+    def median(self) -> float:
+        """The median."""
+        return float(self.ppf(0.5))
+
+    def mean(self) -> float:
+        """The mean."""
+        return self._stats()[0]
+
+    def var(self) -> float:
+        """The variance."""
+        return self._stats()[1]
+
+    def std(self) -> float:
+        """The standard deviation."""
+        return math.sqrt(self.var())
+
+    def moment(self, order: int) -> float:
+        """The raw moment E[X^order]."""
+        order = integer("order", order, 0, _MOMENT_ORDER)
+        return self._moment(order) if order else 1.0
+
+    def stats(self, moments: str = "mv") -> Any:
+        """Mean (m), variance (v), skewness (s) and excess kurtosis (k), always in this order."""
+        if not moments or set(moments) - set("mvsk"):
+            raise ValueError(f"moments must be made of the letters m, v, s and k, not {moments!r}")
+        values = [v for letter, v in zip("mvsk", self._stats(), strict=True) if letter in moments]
+        return values[0] if len(values) == 1 else tuple(values)
+
+    def rvs(self, size: Size = None, random_state: Seed = None, *, rng: Seed = None) -> Any:
+        """Random draws. `random_state` is SciPy's name for `rng`."""
+        if rng is not None and random_state is not None:
+            raise ValueError("give rng or random_state, not both")
+        seed: Any = random_state if rng is None else rng
+        if isinstance(seed, np.random.RandomState):
+            seed = seed.randint(2**32, size=4, dtype=np.uint32)
+        shape = np.broadcast_shapes(() if size is None else size)
+        return self._draw(math.prod(shape), np.random.default_rng(seed)).reshape(shape)[()]
+
+    def _everywhere(self, function: Function, x: ArrayLike, below: float, above: float) -> Any:
+        x = real_array("x", x)
+        low, high = self.support()
+        inside = (low < x) & (x < high)
+        if inside.all() and x.size:
+            return self._log(function, x.ravel()).reshape(x.shape)[()]
+        if function == "pdf":
+            inside = (low <= x) & (x <= high) & np.isfinite(x)
+        out = np.where(x <= low, below, np.where(x >= high, above, np.nan))
+        if inside.any():
+            out[inside] = self._log(function, x[inside])
+        return out[()]
+
+    def _inverse(self, lower: Array, upper: Array) -> Any:
+        """Quantiles from both tail probabilities, of which the smaller one is exact."""
+        low, high = self.support()
+        lower, upper = np.asarray(lower), np.asarray(upper)
+        out = np.where(lower == 0, low, np.where(upper == 0, high, np.nan))
+        if (left := (lower > 0) & (lower <= upper)).any():
+            out[left] = self._quantile("cdf", lower[left])
+        if (right := (upper > 0) & (upper < lower)).any():
+            out[right] = self._quantile("sf", upper[right])
+        return out[()]
+
+
+def _exp(values: Any) -> Any:
+    with np.errstate(under="ignore", over="ignore"):
+        return np.exp(values)

@@ -1,0 +1,1 @@
+"""What the paper prints, and a check of each claim."""

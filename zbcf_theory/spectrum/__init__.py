@@ -1,0 +1,1 @@
+"""Eigenvalues and eigenfunctions of covariance operators. Internal: use `zbcf_theory`."""
