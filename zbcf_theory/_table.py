@@ -94,7 +94,10 @@ class Table:
 
         names = self._names()
         out = io.StringIO()
-        lines = [names, *([row.get(name) for name in names] for row in self.rows)]
+        lines: list[Sequence[Any]] = [
+            names,
+            *([row.get(name) for name in names] for row in self.rows),
+        ]
         csv.writer(out, lineterminator="\n").writerows(map(inert, line) for line in lines)
         return out.getvalue().removesuffix("\n")
 
