@@ -1,0 +1,122 @@
+"""The statistics that compete with Z_{n,a} in Section 6 of the paper.
+
+Each takes samples along the last axis, rejects normality for large values, and needs memory in
+proportion to its input: no n x n array is formed. Y is the scaled residual (divisor n).
+"""
+
+import math
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from zbcf_theory._checks import Array, positive, real_array
+
+# Quadrature leaves out what is below exp(-_DECAY) = 3e-20 of its terms.
+_DECAY = 45
+
+
+def henze_visagie(x: ArrayLike, gamma: float) -> Array:
+    """HV = n * integral of (M_n'(t) - t M_n(t))² exp(-gamma t²), with M_n(t) = mean(exp(tY))."""
+    gamma = _within("gamma of HV", gamma, 2, 10_000)
+    if gamma == 2:
+        raise ValueError("gamma of HV must exceed 2")
+    y = _residuals(x)
+    # The integrand is a sum of quadratics times exp(-gamma (t - c)²), with c between min(Y)/gamma
+    # and max(Y)/gamma. The trapezoid rule misses exp(-pi² / (gamma step²)) of each.
+    step, margin = math.pi / math.sqrt(_DECAY * gamma), math.sqrt(_DECAY / gamma)
+    low, high = _extremes(y)
+    total = np.zeros(y.shape[:-1])
+    with np.errstate(over="ignore", under="ignore"):  # a far outlier gives infinity
+        for t in np.arange(low / gamma - margin, high / gamma + margin + step, step):
+            total += np.einsum("...j,...j", y - t, np.exp(t * y - gamma * t * t / 2)) ** 2
+        return total * step / _n(y)
+
+
+def bhep(x: ArrayLike, beta: float) -> Array:
+    """BHEP = n * integral of |phi_n(t) - exp(-t²/2)|² against the law N(0, beta²)."""
+    beta = _within("beta of BHEP", beta, 0.01, 100)
+    y = _residuals(x)
+    # The integrand is a sum of waves, of frequency up to the range of Y, times Gaussians of
+    # variance 1/(2 + 1/beta²) or more. The trapezoid rule aliases the frequency 2 pi / step.
+    low, high = _extremes(y)
+    step = 2 * math.pi / (high - low + math.sqrt(2 * _DECAY * (2 + beta**-2)))
+    turn = np.exp(1j * step * y)
+    wave, total = np.ones_like(turn), np.zeros(y.shape[:-1])
+    for t in np.arange(step, beta * math.sqrt(2 * _DECAY), step):  # even, and 0 at t = 0
+        wave *= turn
+        gap = wave.mean(axis=-1) - math.exp(-t * t / 2)
+        total += (gap.real**2 + gap.imag**2) * math.exp(-((t / beta) ** 2) / 2)
+    return total * (2 * _n(y) * step / (beta * math.sqrt(2 * math.pi)))
+
+
+def betsch_ebner(x: ArrayLike, a: float) -> Array:
+    """BE = n * integral of mean((Y (Y - t) - 1) 1{Y <= t})² against the law N(0, a), for fixed a.
+
+    This is the paper's double sum over the order statistics, with the inner sum accumulated.
+    """
+    a = _within("a of BE", a, 0.01, 100)
+    y = np.sort(_residuals(x), axis=-1)
+    u = y * y - 1
+    # Each pair j < k counts twice, and j = k once.
+    y_sum, u_sum = 2 * np.cumsum(y, axis=-1) - y, 2 * np.cumsum(u, axis=-1) - u
+    tail = scipy.special.ndtr(-y / math.sqrt(a))
+    density = _phi(y / math.sqrt(a)) * math.sqrt(a)
+    terms = tail * (u_sum * u + a * y_sum * y) + density * (y_sum - u_sum * y)
+    return np.asarray(terms.mean(axis=-1))
+
+
+def bcmr(x: ArrayLike) -> Array:
+    """n times the squared Wasserstein distance from Y to the nearest normal law, less its drift."""
+    y = np.sort(_residuals(x), axis=-1)
+    n, ndtr, ndtri = _n(y), scipy.special.ndtr, scipy.special.ndtri
+    # The integral of the normal quantile function is -phi(ndtri(t)).
+    scores = -np.diff(_phi(ndtri(np.arange(n + 1) / n)))
+    # The drift is the integral of t (1 - t) / phi(ndtri(t))², here with t = ndtr(z).
+    half, _ = scipy.integrate.quad(lambda z: ndtr(z) * ndtr(-z) / _phi(z), ndtri(1 / (n + 1)), 0)
+    return np.asarray(n * (1 - np.einsum("...j,j", y, scores) ** 2) - 2 * half)
+
+
+def anderson_darling(x: ArrayLike) -> Array:
+    """A², with the divisor n - 1 of `scipy.stats.anderson`, which takes one sample at a time."""
+    y = np.sort(_residuals(x), axis=-1)
+    n = _n(y)
+    y *= math.sqrt(1 - 1 / n)
+    logs = scipy.special.log_ndtr(y) + scipy.special.log_ndtr(-y[..., ::-1])
+    return np.asarray(-n - np.einsum("...j,j", logs, np.arange(1, 2 * n, 2) / n))
+
+
+def shapiro_wilk(x: ArrayLike) -> Array:
+    """1 - W, from SciPy."""
+    return np.asarray(1 - scipy.stats.shapiro(_residuals(x), axis=-1).statistic)
+
+
+def jarque_bera(x: ArrayLike) -> Array:
+    """JB = n (skewness²/6 + (excess kurtosis)²/24), from SciPy."""
+    return np.asarray(scipy.stats.jarque_bera(_residuals(x), axis=-1).statistic)
+
+
+def _residuals(x: ArrayLike) -> Array:
+    x = real_array("x", x)
+    return np.asarray((x - x.mean(axis=-1, keepdims=True)) / x.std(axis=-1, keepdims=True))
+
+
+def _n(y: Array) -> int:
+    return int(y.shape[-1])
+
+
+def _extremes(y: Array) -> tuple[float, float]:
+    """The least and the greatest residual of any sample; a sample of NaN does not count."""
+    return np.fmin.reduce(y, axis=None, initial=0), np.fmax.reduce(y, axis=None, initial=0)
+
+
+def _phi(z: Array) -> Array:
+    with np.errstate(under="ignore"):
+        return np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+
+
+def _within(name: str, value: float, low: float, high: float) -> float:
+    """The limits keep cancellation and the number of quadrature nodes small."""
+    if not low <= positive(name, value) <= high:
+        raise ValueError(f"{name} must lie between {low:g} and {high:g}, not {value:g}")
+    return float(value)
