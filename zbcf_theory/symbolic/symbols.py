@@ -1,0 +1,63 @@
+"""The four symbols of the package, and the door through which a user's expression comes in."""
+
+import numbers
+import reprlib
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+a = sympy.Symbol("a", positive=True)
+s, t, x = sympy.symbols("s t x", real=True)
+
+SYMBOLS = {symbol.name: symbol for symbol in (a, s, t, x)}
+
+
+def adopt(expression: Any) -> Expr:
+    """Return a SymPy expression with every symbol named a, s, t or x replaced by ours.
+
+    Anything else is refused, text above all: SymPy would run it as Python code.
+
+    >>> adopt(sympy.Symbol("a", integer=True) + 1) == a + 1
+    True
+    """
+    if not isinstance(expression, Expr) or expression.is_Matrix:
+        hint = " (symbolic.parse_latex reads text)" if isinstance(expression, str) else ""
+        raise ValueError(f"expected a SymPy expression, not {reprlib.repr(expression)}{hint}")
+    theirs = expression.atoms(sympy.Symbol) - set(SYMBOLS.values())
+    return expression.xreplace({old: SYMBOLS[old.name] for old in theirs if old.name in SYMBOLS})
+
+
+def exact(name: str, value: Any, *allowed: Expr) -> Expr:
+    """Return a number or an expression in the allowed symbols, with fractions for its floats.
+
+    A float passes only if it is the decimal that it shows, like 0.5 and unlike 0.1.
+    """
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        value = sympy.Rational(int(value.numerator), int(value.denominator))
+    elif isinstance(value, float):
+        value = sympy.Float(value)
+    expression = adopt(value)
+    if strangers := expression.free_symbols - set(allowed):
+        raise ValueError(
+            f"{name} may depend on {', '.join(map(str, allowed))} only, "
+            f"not on {', '.join(sorted(map(str, strangers)))}"
+        )
+    fractions = {}
+    for number in expression.atoms(sympy.Float):
+        # No double beyond 1e40 or below 1e-40 equals a decimal of 15 digits.
+        shown = Fraction(f"{float(number):.15g}") if 1e-40 < abs(number) < 1e40 else Fraction()
+        fractions[number] = sympy.Rational(shown.numerator, shown.denominator)
+        if not (number - fractions[number]).is_zero or sympy.Rational(number) != fractions[number]:
+            raise ValueError(
+                f"{name} holds the rounded number {number}, which exact algebra cannot use: "
+                "write it with sympy.Rational"
+            )
+    return expression.xreplace(fractions)
+
+
+def brief(expression: Expr) -> str:
+    """An expression as text that fits into a message."""
+    text = sympy.sstr(expression, order="none")
+    return text if len(text) <= 80 else text[:77] + "..."
