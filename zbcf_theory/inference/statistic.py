@@ -1,0 +1,156 @@
+"""The statistic Z_{n,a} in O(n) time and memory.
+
+    Z_{n,a} = (1/n) ∫ |g(t)|² exp(-a t²) dt,    g(t) = Σ_j (i Y_j + t) exp(i t Y_j).
+
+The integrand holds only the frequencies Y_j - Y_k, each blurred by the weight over a reach of
+2 sqrt(a DECAY). A trapezoid rule whose period 2π/h exceeds their range by that reach is therefore
+exact to rounding. There are two ways to get g on its nodes.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zbcf_theory._checks import EPS, Array, positive
+from zbcf_theory.inference.sample import BLOCK, Axis, as_samples
+
+DECAY = 48.0  # exp(-48) = 1e-21 leaves room for the factor t^6 of a symmetric sample at large a
+_A_MIN, _A_MAX = 1e-20, 1e20  # within these, t^TERMS neither overflows nor underflows
+
+# Bins of half-width k sqrt(a) leave k^p / sqrt(p!) after p Taylor terms: 2e-19 for these.
+_HALF_WIDTH, _TERMS = 0.25, 18
+_LONGEST_FFT = 1 << 24
+_RECURRENCE_NODES, _RECURRENCE_WORK = 1000, 100_000  # beyond either, bins are faster (measured)
+_RECURRENCE_ERROR = 1e-11
+
+
+def statistic(
+    x: ArrayLike,
+    a: float = 1.0,
+    *,
+    axis: Axis = 0,
+    nan_policy: str = "propagate",
+    keepdims: bool = False,
+) -> Any:
+    """The statistic Z_{n,a} of Ebner (2020). Large values speak against normality.
+
+    Parameters
+    ----------
+    x : array_like
+        Real numbers. Their location and scale do not matter.
+    a : float
+        The parameter of the weight exp(-a t²).
+    axis, nan_policy, keepdims
+        As in `scipy.stats`.
+
+    Returns
+    -------
+    float or ndarray
+        NaN, with a warning, for a sample that is constant, shorter than 3 or infinite.
+
+    Examples
+    --------
+    >>> print(f"{statistic([2.1, 3.4, 1.9, 5.6, 2.8, 9.7]):.8f}")
+    1.59974705
+    """
+    a = positive("a", a)
+    if not _A_MIN <= a <= _A_MAX:
+        raise ValueError(f"a = {a:g} is outside the limits {_A_MIN:g} <= a <= {_A_MAX:g}")
+    samples = as_samples(x, axis, nan_policy, keepdims)
+    out = np.full(len(samples.values), np.nan)
+    for index, y in samples.testable():
+        out[index] = from_residuals(y, a)
+    return out.reshape(samples.shape)[()]
+
+
+def from_residuals(y: Array, a: float) -> Array:
+    """Z_{n,a} for each row of scaled residuals."""
+    n = y.shape[1]
+    out = np.zeros(len(y))
+    step = max(1, BLOCK // n)
+    for start in range(0, len(y), step):
+        rows = y[start : start + step]
+        t, w = trapezoid_rule(float(np.ptp(rows, axis=1).max()), a, _RECURRENCE_NODES)
+        if len(t) < _RECURRENCE_NODES and n * len(t) <= _RECURRENCE_WORK:
+            out[start : start + step] = _by_recurrence(rows, t, w)
+    # In the recurrence, g carries a rounding error of about n eps. Where g is so small that this
+    # matters (large a), or where the recurrence has not run, bins take over.
+    noise = math.sqrt(math.pi / a) * n * (2 * EPS / _RECURRENCE_ERROR) ** 2
+    for i in np.flatnonzero(out <= noise):
+        out[i] = _by_bins(y[i], a)
+    return out
+
+
+def trapezoid_rule(spread: float, a: float, most: float = math.inf) -> tuple[Array, Array]:
+    """Nodes t >= 0 and weights for ∫ f(t) exp(-a t²) dt: f even, its frequencies within ±spread."""
+    h = 2 * math.pi / (spread + 2 * math.sqrt(a * DECAY))
+    t = h * np.arange(min(math.ceil(math.sqrt(DECAY / a) / h) + 1, most), dtype=float)
+    w = 2 * h * np.exp(-a * t * t)
+    w[0] /= 2
+    return t, w
+
+
+def _by_recurrence(y: Array, t: Array, w: Array) -> Array:
+    """Many small samples at once: exp(i (t + h) Y) = exp(i t Y) exp(i h Y)."""
+    y = np.ascontiguousarray(y.T)
+    turn = np.exp(1j * t[1] * y)
+    wave = np.ones_like(turn)
+    total: Array = np.zeros(y.shape[1])
+    for node, weight in zip(t, w, strict=True):
+        g = 1j * (y * wave).sum(0) + node * wave.sum(0)
+        total += weight * (g.real**2 + g.imag**2)
+        wave *= turn
+    return total / len(y)
+
+
+def _by_bins(y: Array, a: float) -> float:
+    """One sample. With Y = c + u for bin centres c, and M_k = Σ u^k within a bin,
+
+    g(t) = i Σ_k (it)^k / k! Σ_bins exp(i t c) C_k,    C_k = c M_k + M_{k+1} - k M_{k-1}.
+    """
+    width = 2 * _HALF_WIDTH * math.sqrt(a)
+    bins, moments = _bin_moments(y, width)
+    centres = bins * width
+    terms = centres * moments[:-1] + moments[1:]
+    terms[1:] -= np.arange(1, _TERMS)[:, None] * moments[:-2]
+
+    # g(0) = i ΣY and g'(0) = Σ(1 - Y²) vanish for scaled residuals. At large a their rounding
+    # errors would swamp g, so the bin at 0 is given the values that make both sums exact.
+    origin = np.searchsorted(bins, 0)
+    for k, parts in enumerate([terms[0].copy(), terms[1] + centres * terms[0]]):
+        if abs(parts.sum()) < 64 * EPS * len(y):
+            terms[k, origin] = -np.delete(parts, origin).sum()
+
+    # Bins further apart than the reach do not interact, so wider gaps may be closed.
+    reach = math.ceil(2 * math.sqrt(a * DECAY) / width) + 1
+    places = np.minimum(np.diff(bins, prepend=bins[0]), reach).cumsum().astype(np.intp)
+    length = 1 << int(places[-1] + reach).bit_length()
+    if length > _LONGEST_FFT:
+        raise ValueError(f"a = {a:g} is too small for a sample of {len(y):,} values")
+    t, w = trapezoid_rule(length * width - 2 * math.sqrt(a * DECAY), a)
+    harmonics = np.arange(len(t)) % length
+    g, grid = np.zeros(len(t), dtype=complex), np.zeros(length)
+    for k in reversed(range(_TERMS)):  # Horner's rule, for the conjugate of g / i
+        grid[places] = terms[k]
+        g = g * (-1j * t / (k + 1)) + np.fft.fft(grid)[harmonics]
+    return float(w @ (g.real**2 + g.imag**2)) / len(y)
+
+
+def _bin_moments(y: Array, width: float) -> tuple[Array, Array]:
+    """The numbers of the occupied bins and of bin 0, in order, and M_0 ... M_TERMS in each."""
+    found, sums = [np.zeros(1)], [np.zeros((_TERMS + 1, 1))]
+    for start in range(0, len(y), 2 * BLOCK):
+        block = np.sort(y[start : start + 2 * BLOCK])
+        number = np.rint(block / width)
+        first = np.flatnonzero(np.append(True, number[1:] != number[:-1]))
+        u = block - number * width
+        power, moments = np.ones_like(u), np.empty((_TERMS + 1, len(first)))
+        for row in moments:
+            np.add.reduceat(power, first, out=row)
+            power *= u
+        found.append(number[first])
+        sums.append(moments)
+    bins, where = np.unique(np.concatenate(found), return_inverse=True)
+    return bins, np.array([np.bincount(where, row) for row in np.hstack(sums)])
