@@ -1,6 +1,20 @@
 """Exact algebra: kernels, cumulants, equality of formulas, and formulas read from text."""
 
+from zbcf_theory.symbolic.cumulants import cumulant, iterated_kernel
+from zbcf_theory.symbolic.equality import equal
 from zbcf_theory.symbolic.kernels import K_Z, null_kernel
+from zbcf_theory.symbolic.parser import parse_latex
 from zbcf_theory.symbolic.symbols import a, s, t, x
 
-__all__ = ["K_Z", "a", "null_kernel", "s", "t", "x"]
+__all__ = [
+    "K_Z",
+    "a",
+    "cumulant",
+    "equal",
+    "iterated_kernel",
+    "null_kernel",
+    "parse_latex",
+    "s",
+    "t",
+    "x",
+]
