@@ -1,7 +1,8 @@
 """The statistics that compete with Z_{n,a} in Section 6 of the paper.
 
 Each takes samples along the last axis, rejects normality for large values, and needs memory in
-proportion to its input: no n x n array is formed. Y is the scaled residual (divisor n).
+proportion to its input: no n x n array is formed. Y is the scaled residual, whose variance
+has the divisor n - ddof; the paper defines each statistic with ddof = 0.
 """
 
 import math
@@ -11,17 +12,18 @@ import scipy
 from numpy.typing import ArrayLike
 
 from zbcf_theory._checks import Array, positive, real_array
+from zbcf_theory.inference.sample import residuals
 
 # Quadrature leaves out what is below exp(-_DECAY) = 3e-20 of its terms.
 _DECAY = 45
 
 
-def henze_visagie(x: ArrayLike, gamma: float) -> Array:
+def henze_visagie(x: ArrayLike, gamma: float, *, ddof: int = 0) -> Array:
     """HV = n * integral of (M_n'(t) - t M_n(t))² exp(-gamma t²), with M_n(t) = mean(exp(tY))."""
     gamma = _within("gamma of HV", gamma, 2, 10_000)
     if gamma == 2:
         raise ValueError("gamma of HV must exceed 2")
-    y = _residuals(x)
+    y = _residuals(x, ddof)
     # The integrand is a sum of quadratics times exp(-gamma (t - c)²), with c between min(Y)/gamma
     # and max(Y)/gamma. The trapezoid rule misses exp(-pi² / (gamma step²)) of each.
     step, margin = math.pi / math.sqrt(_DECAY * gamma), math.sqrt(_DECAY / gamma)
@@ -33,10 +35,10 @@ def henze_visagie(x: ArrayLike, gamma: float) -> Array:
         return total * step / _n(y)
 
 
-def bhep(x: ArrayLike, beta: float) -> Array:
+def bhep(x: ArrayLike, beta: float, *, ddof: int = 0) -> Array:
     """BHEP = n * integral of |phi_n(t) - exp(-t²/2)|² against the law N(0, beta²)."""
     beta = _within("beta of BHEP", beta, 0.01, 100)
-    y = _residuals(x)
+    y = _residuals(x, ddof)
     # The integrand is a sum of waves, of frequency up to the range of Y, times Gaussians of
     # variance 1/(2 + 1/beta²) or more. The trapezoid rule aliases the frequency 2 pi / step.
     low, high = _extremes(y)
@@ -50,13 +52,13 @@ def bhep(x: ArrayLike, beta: float) -> Array:
     return total * (2 * _n(y) * step / (beta * math.sqrt(2 * math.pi)))
 
 
-def betsch_ebner(x: ArrayLike, a: float) -> Array:
+def betsch_ebner(x: ArrayLike, a: float, *, ddof: int = 0) -> Array:
     """BE = n * integral of mean((Y (Y - t) - 1) 1{Y <= t})² against the law N(0, a), for fixed a.
 
     This is the paper's double sum over the order statistics, with the inner sum accumulated.
     """
     a = _within("a of BE", a, 0.01, 100)
-    y = np.sort(_residuals(x), axis=-1)
+    y = np.sort(_residuals(x, ddof), axis=-1)
     u = y * y - 1
     # Each pair j < k counts twice, and j = k once.
     y_sum, u_sum = 2 * np.cumsum(y, axis=-1) - y, 2 * np.cumsum(u, axis=-1) - u
@@ -66,9 +68,9 @@ def betsch_ebner(x: ArrayLike, a: float) -> Array:
     return np.asarray(terms.mean(axis=-1))
 
 
-def bcmr(x: ArrayLike) -> Array:
+def bcmr(x: ArrayLike, *, ddof: int = 0) -> Array:
     """n times the squared Wasserstein distance from Y to the nearest normal law, less its drift."""
-    y = np.sort(_residuals(x), axis=-1)
+    y = np.sort(_residuals(x, ddof), axis=-1)
     n, ndtr, ndtri = _n(y), scipy.special.ndtr, scipy.special.ndtri
     # The integral of the normal quantile function is -phi(ndtri(t)).
     scores = -np.diff(_phi(ndtri(np.arange(n + 1) / n)))
@@ -79,9 +81,8 @@ def bcmr(x: ArrayLike) -> Array:
 
 def anderson_darling(x: ArrayLike) -> Array:
     """A², with the divisor n - 1 of `scipy.stats.anderson`, which takes one sample at a time."""
-    y = np.sort(_residuals(x), axis=-1)
+    y = np.sort(_residuals(x, ddof=1), axis=-1)
     n = _n(y)
-    y *= math.sqrt(1 - 1 / n)
     logs = scipy.special.log_ndtr(y) + scipy.special.log_ndtr(-y[..., ::-1])
     return np.asarray(-n - np.einsum("...j,j", logs, np.arange(1, 2 * n, 2) / n))
 
@@ -96,9 +97,9 @@ def jarque_bera(x: ArrayLike) -> Array:
     return np.asarray(scipy.stats.jarque_bera(_residuals(x), axis=-1).statistic)
 
 
-def _residuals(x: ArrayLike) -> Array:
-    x = real_array("x", x)
-    return np.asarray((x - x.mean(axis=-1, keepdims=True)) / x.std(axis=-1, keepdims=True))
+def _residuals(x: ArrayLike, ddof: int = 0) -> Array:
+    y = residuals(real_array("x", x))
+    return y * math.sqrt(1 - ddof / _n(y))
 
 
 def _n(y: Array) -> int:

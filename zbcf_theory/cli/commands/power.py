@@ -1,0 +1,110 @@
+"""Simulate how often normality tests reject samples from some distributions.
+
+tests (critical values are simulated, unless the name ends in -limit):
+  Z(a)  HV(gamma)  BE(a)  BHEP(beta)  BCMR  SW  AD  JB  Z-limit(a)  JB-limit
+
+distributions:
+  N(mean,variance)  NMix(p,mean,variance)  t(df)  U(low,high)  chi2(df)  B(a,b)
+  Gamma(shape,rate)  W(scale,shape)  Gum(location,scale)  LN(mean,variance)
+  or any continuous distribution of scipy.stats, such as laplace or skewnorm(4)
+
+Write t:3 for t(3), or B:2,5 for B(2,5), and the shell needs no quotes.
+
+examples:
+  zbcf power -d t:3 laplace -n 20 50 100
+  zbcf power -a 0.25 1 3 --tests SW BHEP -d "Gamma(5,1)" -n 50 --json
+  zbcf power --tests Z-limit:1 -d N -n 20    # the true level of the asymptotic test
+"""
+
+import os
+import sys
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import replace
+from typing import Any
+
+from zbcf_theory.cli.options import add_a, add_format, show
+from zbcf_theory.paper.simulated import NULL_REPLICATIONS, POWER_REPLICATIONS
+from zbcf_theory.paper.simulated_power import alternatives
+from zbcf_theory.simulation import power_study
+
+_TESTS = ("Z(1)", "SW", "AD")
+_WORKERS = 8  # threads share one interpreter lock, so many more gain little
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_a(parser, default=None)
+    parser.add_argument(
+        "-t",
+        "--tests",
+        nargs="+",
+        action="extend",
+        metavar="TEST",
+        help=f"tests besides Z(a) for each -a (default without -a: {' '.join(_TESTS)})",
+    )
+    parser.add_argument(
+        "-d",
+        "--distributions",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="default: the 16 of the paper's Table 3",
+    )
+    parser.add_argument(
+        "-n", "--n", type=int, nargs="+", default=[50], help="sample sizes (default: 50)"
+    )
+    parser.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
+    parser.add_argument(
+        "--replications",
+        type=int,
+        default=POWER_REPLICATIONS,
+        metavar="R",
+        help="samples for each rate (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--null-replications",
+        type=int,
+        default=NULL_REPLICATIONS,
+        metavar="M",
+        help="samples for the critical values (default: %(default)s)",
+    )
+    add_simulation(parser)
+    add_format(parser)
+
+
+def run(args: Namespace) -> int:
+    weights = (repr(a).removesuffix(".0") for a in args.a or ())
+    tests = [f"Z({a})" for a in weights] + (args.tests or [])
+    table = power_study(
+        list(dict.fromkeys(tests or _TESTS)),
+        args.distributions or alternatives(),
+        args.n,
+        alpha=args.alpha,
+        replications=args.replications,
+        null_replications=args.null_replications,
+        **simulation(args),
+    )
+    note = f"Level {args.alpha:g}, {args.replications:,} replications, seed {args.seed}."
+    show(replace(table, notes=[note]), args.format)
+    return 0
+
+
+def add_simulation(parser: ArgumentParser) -> None:
+    """Add --seed, --workers and --progress."""
+    parser.add_argument("--seed", type=int, default=0, help="default: 0")
+    parser.add_argument(
+        "--workers",
+        type=int,
+        default=min(os.cpu_count() or 1, _WORKERS),
+        help=f"threads; they do not change the result (default: one a core, at most {_WORKERS})",
+    )
+    parser.add_argument(
+        "--progress",
+        action=BooleanOptionalAction,
+        help="show a progress bar on standard error (default: if that is a terminal)",
+    )
+
+
+def simulation(args: Namespace) -> dict[str, Any]:
+    """The keyword arguments that the options of `add_simulation` stand for."""
+    progress = sys.stderr.isatty() if args.progress is None else args.progress
+    return {"rng": args.seed, "workers": args.workers, "progress": progress}

@@ -1,0 +1,84 @@
+"""The tests that a study compares: built-in ones by name, or the user's functions."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import scipy
+
+from zbcf_theory._checks import Array, real_array
+from zbcf_theory.inference.statistic import statistic
+from zbcf_theory.simulation import competitors, names
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """A test. It rejects where its score is above a critical value."""
+
+    label: str
+    function: Callable[[Array], Any]  # takes samples in rows
+    has_pvalue: bool = False
+
+    def scores(self, x: Array) -> Array:
+        """For each row, the statistic, or minus the p-value of a test that has its own."""
+        result = self.function(x.copy())  # the function may write to its argument
+        values = real_array(f"the result of {self.label}", getattr(result, "pvalue", result))
+        if values.shape != x.shape[:1]:
+            raise ValueError(f"{self.label} must give one number for each sample")
+        return -values if self.has_pvalue else values
+
+
+def nominal(alpha: float) -> float:
+    """The critical score of a test with its own p-value, which rejects where p <= alpha."""
+    return math.nextafter(-alpha, -math.inf)
+
+
+def procedure(label: str, source: Any, n: int) -> Procedure:
+    """Resolve a name, and try the test out at size n, so that a study fails before it starts."""
+    x = np.random.default_rng(0).standard_normal((2, n))
+    if isinstance(source, str):
+        function = names.build(source, _FAMILIES, _KNOWN)
+    elif not callable(source):
+        raise ValueError(f"{label} is no test: give a name or a function of the sample")
+    elif _has_axis(source):
+        function = partial(source, axis=-1)
+    else:
+        function = partial(_row_by_row, source)
+    result = Procedure(label, function, hasattr(function(x.copy()), "pvalue"))
+    result.scores(x)
+    return result
+
+
+def _has_axis(function: Callable[..., Any]) -> bool:
+    """SciPy's sign that a statistic is vectorised."""
+    try:
+        return "axis" in inspect.signature(function).parameters
+    except ValueError:  # some compiled functions have no signature
+        return False
+
+
+def _row_by_row(function: Callable[[Array], Any], x: Array) -> Any:
+    results = [function(sample) for sample in x]
+    if hasattr(results[0], "pvalue"):
+        return SimpleNamespace(pvalue=[result.pvalue for result in results])
+    return results
+
+
+_FAMILIES: dict[str, Callable[..., Callable[[Array], Any]]] = {
+    "Z": lambda a=1.0: partial(statistic, a=a, axis=-1),
+    "HV": lambda gamma=2.5: partial(competitors.henze_visagie, gamma=gamma),
+    "BE": lambda a=0.1: partial(competitors.betsch_ebner, a=a),
+    "BHEP": lambda beta=1.0: partial(competitors.bhep, beta=beta),
+    "BCMR": lambda: competitors.bcmr,
+    "SW": lambda: competitors.shapiro_wilk,
+    "AD": lambda: competitors.anderson_darling,
+    "JB": lambda: competitors.jarque_bera,
+    # These two take their p-values from the limit law.
+    "JB-limit": lambda: partial(scipy.stats.jarque_bera, axis=-1),
+}
+_KNOWN = f"a test is one of {', '.join(_FAMILIES)}, with any parameter as in Z(0.25)"

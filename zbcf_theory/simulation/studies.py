@@ -1,0 +1,140 @@
+"""Critical values of Z_{n,a} for any n, and the power of any tests."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+from zbcf_theory._checks import Seed, positive, probability
+from zbcf_theory._table import Table
+from zbcf_theory.simulation.arguments import each, kept, sample_sizes
+from zbcf_theory.simulation.engine import engine
+from zbcf_theory.simulation.procedures import procedure
+from zbcf_theory.simulation.quantile import Quantile
+from zbcf_theory.simulation.rates import rejection_rates
+
+
+def critical_values(
+    n: int | Iterable[int],
+    a: float | Iterable[float] = 1.0,
+    alpha: float | Iterable[float] = 0.05,
+    *,
+    replications: int = 100_000,
+    rng: Seed = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> Table:
+    """Simulate the critical values of Z_{n,a}: the test of level alpha rejects above them.
+
+    Parameters
+    ----------
+    n, a, alpha : one number or several
+        Sample sizes (at least 3), parameters of the weight exp(-a t²), and levels.
+    replications : int
+        Normal samples of each size. At least 10 must be expected beyond each critical value.
+    rng, workers, progress
+        As in `power_study`.
+
+    Returns
+    -------
+    Table
+        A row for each combination, with the keys n, a, alpha, critical_value and standard_error.
+
+    Examples
+    --------
+    >>> critical_values(20, a=1, alpha=[0.05, 0.01], rng=0)
+     n  a  alpha  critical_value  standard_error
+    --  -  -----  --------------  --------------
+    20  1   0.05           2.125          0.0097
+    20  1   0.01           3.390           0.024
+    """
+    sizes = sample_sizes(n)
+    weights = each("a", a, positive)
+    levels = each("alpha", alpha, probability)
+    replications = kept("replications", replications, len(weights))
+    quantiles = [Quantile(level, replications) for level in levels]
+    tests = [procedure(f"Z({value:g})", f"Z({value!r})", min(sizes)) for value in weights]
+    rows = []
+    with engine(rng, workers, progress, len(sizes) * replications) as run:
+        for size in sizes:
+            ordered = run.null_scores(tests, size, replications)
+            brackets = [quantile.bracket(ordered) for quantile in quantiles]
+            del ordered  # before the next size takes as much memory again
+            rows += [
+                {
+                    "n": size,
+                    "a": value,
+                    "alpha": quantile.alpha,
+                    "critical_value": float(bracket[i, 1]),
+                    "standard_error": float(quantile.error(bracket[i])),
+                }
+                for i, value in enumerate(weights)
+                for quantile, bracket in zip(quantiles, brackets, strict=True)
+            ]
+    return Table(rows, {"critical_value": "#.4g", "standard_error": "#.2g"})
+
+
+def power_study(
+    tests: Any,
+    distributions: Any,
+    n: int | Iterable[int],
+    *,
+    alpha: float = 0.05,
+    replications: int = 10_000,
+    null_replications: int = 100_000,
+    rng: Seed = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> Table:
+    """Simulate how often each test rejects samples of each size from each distribution.
+
+    Parameters
+    ----------
+    tests : one, several, or a dict from labels to them
+        A name ("Z(1)", "HV(2.5)", "BE(0.1)", "BHEP(1)", "BCMR", "SW", "AD", "JB", "Z-limit(1)",
+        "JB-limit") or a function of a sample, which gets many samples at once if it has an `axis`
+        argument. If it returns a number, the test rejects above a critical value simulated from
+        N(0, 1). If it returns a result with a `pvalue`, it rejects where that is at most alpha.
+    distributions : one, several, or a dict from labels to them
+        A name in the paper's notation ("t(3)", "NMix(0.3,1,0.25)") or in SciPy's ("laplace"), a
+        SciPy distribution, or a function of (rng, size) that returns an array of the shape `size`.
+    n : one integer or several
+        Sample sizes, at least 3.
+    alpha : float
+        The level.
+    replications, null_replications : int
+        Samples of each size from each distribution, and for the critical values.
+    rng : int, Generator, SeedSequence or None
+        The source of randomness. All tests see the same samples.
+    workers : int or concurrent.futures.Executor
+        A number of threads, or any executor. The result does not depend on it.
+    progress : bool
+        Whether to show a progress bar on standard error.
+
+    Returns
+    -------
+    Table
+        A row for each combination, with the keys distribution, n, test, power (a fraction) and
+        standard_error, which includes the error of the critical value.
+
+    Examples
+    --------
+    >>> power_study(["Z(1)", "SW"], "t(3)", 20, null_replications=20_000, rng=0)
+    distribution   n  test   power  standard_error
+    ------------  --  ----  ------  --------------
+    t(3)          20  Z(1)  0.3579          0.0058
+    t(3)          20  SW    0.3496          0.0061
+    """
+    rates = rejection_rates(
+        tests, distributions, n, alpha, replications, null_replications, rng, workers, progress
+    )
+    rows = [
+        {
+            "distribution": label,
+            "n": size,
+            "test": test,
+            "power": rate.value,
+            "standard_error": rate.standard_error,
+        }
+        for (label, size, test), rate in rates.items()
+    ]
+    return Table(rows, {"power": ".4f", "standard_error": "#.2g"})
