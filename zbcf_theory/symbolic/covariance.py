@@ -60,7 +60,7 @@ def _coefficient(value: Expr) -> Radical:
     form = NormalForm(sympy.S.Zero)
     try:
         top, bottom = form(value)
-        if bottom is ONE and not form.signs and value.is_real is not False:
+        if bottom is ONE and form.signs == 1 and value.is_real is not False:
             return top
     except Undefined:
         pass

@@ -1,16 +1,17 @@
 """Decide whether two formulas in `a` are equal, and find where they differ."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import mpmath
 import sympy
 from sympy import Expr, Rational
-from sympy.core.evalf import PrecisionExhausted
 
-from zbcf_theory.symbolic.normal_form import NormalForm, Undefined
+from zbcf_theory.symbolic.normal_form import NormalForm, Quotient, Undefined
+from zbcf_theory.symbolic.radicals import Base, Radical, is_polynomial
 from zbcf_theory.symbolic.symbols import a, exact
 
-_WORKING_DIGITS = 10_000  # more than cancellation can take within the limits of `NormalForm`
+_DIGITS = 60  # the most that a counterexample shows
+_CANDIDATES = 40  # values of a that are tried; only chance zeros and poles are passed over
 
 
 class Counterexample(NamedTuple):
@@ -59,14 +60,21 @@ def counterexample(f: Expr, g: Expr) -> Counterexample | None:
     interval = _first_difference(f, g)
     if interval is None:
         return None
-    for point in _candidates(*interval):
-        u, v = f.xreplace({a: point}), g.xreplace({a: point})
-        gap = _value(u - v, 10)
-        if gap.is_finite and gap != 0:
-            shared = int(sympy.log(abs(_value(v, 10) / gap) + 1, 10).evalf())
-            digits = min(10 + shared, 60)
-            return Counterexample(point, _value(u, digits), _value(v, digits), gap)
-    raise ValueError("the formulas are not equal, but differ too little to show a value")
+    low, high = interval
+    form = NormalForm(low)
+    forms: list[Quotient] = []
+    for k in range(2, _CANDIDATES):
+        form.point = point = low + (high - low) / k
+        try:
+            if not forms or form.signs != 1:
+                forms = [form(f), form(g), form(_difference(f, g))]
+            u, v, gap = (_value(top, point) / _value(bottom, point) for top, bottom in forms)
+        except (Undefined, ZeroDivisionError):
+            continue
+        if gap:
+            digits = min(10 + int(gap.context.log10(abs(v / gap) + 1)), _DIGITS)
+            return Counterexample(point, _show(u, digits), _show(v, digits), _show(gap, 10))
+    raise ValueError("the formulas are not equal, but no value of a was found that shows it")
 
 
 def _first_difference(f: Expr, g: Expr) -> tuple[Rational, Rational] | None:
@@ -75,35 +83,51 @@ def _first_difference(f: Expr, g: Expr) -> tuple[Rational, Rational] | None:
     Between the roots of the polynomials under roots, one normal form holds. At those roots both
     sides are continuous, if they are defined. So one test in each interval decides.
     """
-    difference = sympy.Add(f, sympy.Mul(-1, g, evaluate=False), evaluate=False)
     form, defined = NormalForm(sympy.S.Zero), False
-    pending, known = [sympy.S.Zero], 0
+    pending, roots = [sympy.S.Zero], []
     while pending:
-        form.point = pending.pop(0)
+        form.point, known = pending.pop(0), form.signs
         try:
-            differs, defined = bool(form(difference)[0]), True
+            differs, defined = bool(form(_difference(f, g))[0]), True
         except Undefined:
             differs = False
-        roots = form.roots()
+        if form.signs != known:  # more intervals have come to light
+            roots = form.roots()
+            pending = [high for _, high in roots]
         if differs:
-            later = [low for low, _ in roots if low > form.point]
-            return form.point, min(later, default=form.point + 2)
-        if len(form.signs) > known:  # more intervals have come to light
-            pending, known = [high for _, high in roots], len(form.signs)
+            return form.point, min([form.point + 2, *(low for low, _ in roots if low > form.point)])
     if not defined:
         raise ValueError("there is no a > 0 at which both are defined: is there a division by 0?")
     return None
 
 
-def _candidates(low: Rational, high: Rational) -> Iterator[Rational]:
-    """Points in the interval, after the one that is easiest to check by hand."""
-    yield sympy.S.One
-    yield from (low + (high - low) / k for k in range(2, 40))
+def _difference(f: Expr, g: Expr) -> Expr:
+    """f - g, without giving SymPy a chance to simplify."""
+    return sympy.Add(f, sympy.Mul(-1, g, evaluate=False), evaluate=False)
 
 
-def _value(number: Expr, digits: int) -> Expr:
-    """A number with all digits right. It is 0 if no digit can be had, as when it is 0."""
-    try:
-        return number.evalf(digits, maxn=_WORKING_DIGITS, strict=True)
-    except PrecisionExhausted:
-        return sympy.S.Zero
+def _value(radical: Radical, point: Rational) -> Any:
+    """The value at a = point, to _DIGITS. It is 0 if the terms cancel beyond all reach."""
+    mp = mpmath.MPContext()
+
+    def number(base: Base) -> Any:
+        if is_polynomial(base):
+            value = sympy.Poly(base.as_expr(), a)(point)
+            return mp.mpf(value.p) / value.q
+        return +mp.pi if base is sympy.pi else mp.mpf(base)
+
+    for spare in 100, 1000, 10_000:
+        mp.dps = _DIGITS + spare + 10  # the last ten for rounding in the powers
+        terms = [
+            number(term.numerator)
+            * mp.fprod(mp.sqrt(number(base)) ** k for base, k in term.halves.items())
+            / term.divisor
+            for term in radical.terms
+        ]
+        if abs(total := mp.fsum(terms)) * 10**spare >= mp.fsum(terms, absolute=True):
+            return total
+    return mp.zero
+
+
+def _show(number: Any, digits: int) -> Expr:
+    return sympy.Float(number.real, digits) + sympy.I * sympy.Float(number.imag, digits)

@@ -24,7 +24,7 @@ from zbcf_theory.symbolic.symbols import a, brief
 Quotient: TypeAlias = tuple[Radical, Radical]  # numerator and denominator
 
 DEGREE = 1000  # of any polynomial on the way
-SIGN_DEGREE = 48  # of the product of the polynomials whose signs matter
+SIGNS = 1000  # degree times bits of the product of the polynomials whose signs matter
 BITS = 20_000  # of any integer on the way
 WORK = 3_000_000  # products of two coefficients: a few seconds
 
@@ -38,17 +38,23 @@ class Undefined(ArithmeticError):
 class NormalForm:
     """Normal forms that hold just to the right of a = `point`.
 
-    Taking a factor out of a root depends on its sign. Each polynomial whose sign was used is put
-    in `signs`: a normal form holds from `point` up to the next root of one of them. Roots of
+    Taking a factor out of a root depends on its sign. `signs` is the product of the polynomials
+    whose signs were used: a normal form holds from `point` up to its next root. Roots of
     negative numbers are principal values, as in SymPy.
     """
 
     def __init__(self, point: Rational) -> None:
         self.point = point
-        self.signs: set[Polynomial] = set()
+        self.signs: Polynomial = RING.one
         self._work = 0
+        self._known: dict[tuple[Expr, Rational], Quotient] = {}
 
     def __call__(self, f: Expr) -> Quotient:
+        if (f, self.point) not in self._known:
+            self._known[f, self.point] = self._reduce(f)
+        return self._known[f, self.point]
+
+    def _reduce(self, f: Expr) -> Quotient:
         if f.is_Rational:
             self._charge(0, 0, max(f.p.bit_length(), f.q.bit_length()))
             return Radical.of(f.p, f.q), ONE
@@ -72,16 +78,13 @@ class NormalForm:
 
     def roots(self) -> list[tuple[Rational, Rational]]:
         """Disjoint closed intervals in order, one around each positive root of `signs`."""
-        product = sympy.Poly(math.prod(self.signs, start=RING.one).as_expr(), a)
-        if product.degree() > SIGN_DEGREE:
-            raise _too_large(f"the radicands that may change sign are above degree {SIGN_DEGREE}")
-        width = sympy.S.One
+        product, width = sympy.Poly(self.signs.as_expr(), a), None
         while True:
             intervals = sorted(product.intervals(inf=0, eps=width, sqf=True, fast=True))
-            ends = [(0, 0), *intervals]
-            if all(left[1] < right[0] for left, right in itertools.pairwise(ends)):
+            pairs = itertools.pairwise([(0, 0), *intervals])
+            if all(left[1] < right[0] for left, right in pairs):
                 return intervals
-            width = width**2 / 2
+            width = max(high - low for low, high in intervals) / 2**16
 
     def _sum(self, parts: tuple[Expr, ...]) -> Quotient:
         quotients = [self(part) for part in parts]
@@ -146,7 +149,10 @@ class NormalForm:
             return False
         if base.degree() > FACTOR_DEGREE:
             raise _too_large(f"a radicand has a square-free part above degree {FACTOR_DEGREE}")
-        self.signs.add(base)
+        if self.signs.rem(base):
+            self.signs *= base
+            if self.signs.degree() * self.signs.max_norm().bit_length() > SIGNS:
+                raise _too_large("its radicands that may change sign are too many or too long")
         polynomial = sympy.Poly(base.as_expr(), a)  # square-free, so a root is simple
         return bool((polynomial(self.point) or polynomial.diff()(self.point)) < 0)
 
@@ -155,7 +161,7 @@ class NormalForm:
             return q if p is ONE else p
         for u in p.terms:
             for v in q.terms:
-                work = len(u.numerator) * len(v.numerator) + len(u.halves) + len(v.halves)
+                work = len(u.numerator) * len(v.numerator) + 8 * len({**u.halves, **v.halves})
                 degree = u.numerator.degree() + v.numerator.degree()
                 self._charge(work, degree, _bits(u) + _bits(v))
         return self._collect([u * v for u in p.terms for v in q.terms])
@@ -167,6 +173,7 @@ class NormalForm:
             groups.setdefault(term.kind(), []).append(term)
             self._charge(0, max(map(abs, term.halves.values()), default=0) // 2, 0)
         for group in groups.values():
+            self._charge(len(group) * len({base for term in group for base in term.halves}), 0, 0)
             lowest, divisor = common_part(group), 1
             for term in group:
                 divisor = math.lcm(divisor, term.divisor)
@@ -177,18 +184,18 @@ class NormalForm:
                         degree += excess * polynomial.degree()
                         length += excess * polynomial.degree() * (len(polynomial) > 1)
                         bits += excess * polynomial.l1_norm().bit_length()
-                work = length * (length + len(term.numerator)) + len(lowest)
+                work = length * (length + len(term.numerator))
                 self._charge(work, degree + term.numerator.degree(), bits)
         return Radical.sum(terms)
 
     def _charge_factoring(self, polynomial: Polynomial) -> None:
         degree = polynomial.degree()
-        self._charge(10 * degree**2, degree, 8 * polynomial.max_norm().bit_length())
+        self._charge(500 + 10 * degree**2, degree, 8 * polynomial.max_norm().bit_length())
 
     def _charge(self, work: int, degree: int, bits: int) -> None:
-        # An operation costs as much as 20 products of small integers, and a product of integers
+        # An operation costs as much as 15 products of small integers, and a product of integers
         # of 1000 bits as much as one more.
-        self._work += 20 + work * (1 + bits**2 // 1000**2)
+        self._work += 15 + work * (1 + bits**2 // 1000**2)
         if degree > DEGREE:
             raise _too_large(f"a polynomial in it is above degree {DEGREE}")
         if bits > BITS:

@@ -59,5 +59,5 @@ def exact(name: str, value: Any, *allowed: Expr) -> Expr:
 
 def brief(expression: Expr) -> str:
     """An expression as text that fits into a message."""
-    text = sympy.sstr(expression, order="none")
+    text: str = sympy.sstr(expression, order="none")
     return text if len(text) <= 80 else text[:77] + "..."

@@ -54,7 +54,7 @@ def tokenize(text: str) -> list[Token]:
     """The tokens, then one of kind "end". A leading `kappa_m(a) =` and a full stop are dropped."""
     if len(text) > LENGTH:
         raise ValueError(f"the formula is longer than the limit of {LENGTH:,} characters")
-    tokens = []
+    tokens: list[Token] = []
     for match in _TOKEN.finditer(text):
         kind = _KINDS.get(match[0], "unknown") if match["other"] else str(match.lastgroup)
         if kind != "layout" and (kind != "label" or tokens):

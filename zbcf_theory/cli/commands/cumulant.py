@@ -1,0 +1,61 @@
+"""Derive the cumulant kappa_M(a) of the limit law in closed form, as text and LaTeX.
+
+With -a, print its values instead. These come from the spectrum, so M may be far larger.
+
+examples:
+  zbcf cumulant 3
+  zbcf cumulant 4 --format latex > kappa4.tex
+  zbcf cumulant 4 -a 0.25 1 100 --digits 30
+"""
+
+import json
+from argparse import ArgumentParser, Namespace
+
+from zbcf_theory._table import Table
+from zbcf_theory.cli import options
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("m", type=int, metavar="M", help="the order; up to 12 for a closed form")
+    options.add_a(parser, default=None)
+    parser.add_argument("--digits", type=int, help="significant digits of the values (needs -a)")
+    options.add_format(parser)
+
+
+def run(args: Namespace) -> int:
+    if args.a is not None:
+        options.show(_values(args.m, args.a, args.digits), args.format)
+    elif args.digits is not None:
+        raise ValueError("--digits needs -a: a closed form has no digits")
+    else:
+        print(_closed_form(args.m, args.format))
+    return 0
+
+
+def _values(m: int, values: list[float], digits: int | None) -> Table:
+    from mpmath import nstr
+
+    from zbcf_theory.spectrum.cumulants import cumulant
+
+    def value(a: float) -> float | str:
+        kappa = cumulant(m, a, digits=digits)
+        return kappa if digits is None else nstr(kappa, digits, strip_zeros=False)
+
+    return Table([{"m": m, "a": a, "cumulant": value(a)} for a in values])
+
+
+def _closed_form(m: int, form: str) -> str:
+    import sympy
+
+    from zbcf_theory import symbolic
+
+    kappa = symbolic.cumulant(m, progress=True)
+    text, latex = str(kappa), sympy.latex(kappa)
+    row = {"m": m, "text": text, "latex": latex}
+    equation = rf"\kappa_{{{m}}}(a) = {latex}"
+    return {
+        "text": f"kappa_{m}(a) = {text}\n\n{equation}",
+        "latex": equation,
+        "json": json.dumps(row, indent=2),
+        "csv": Table([row]).to_csv(),
+    }[form]
