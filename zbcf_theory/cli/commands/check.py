@@ -7,7 +7,7 @@ or decided.
 examples:
   zbcf check 1 "sqrt(pi) * ((2*a + 1)/(2*a^(3/2)) - (a + 2)/(a + 1)^(3/2))"
   zbcf check 1 '\frac{\sqrt{\pi}}{2a^{3/2}}'
-  zbcf check 3 --file kappa3.tex
+  zbcf check 3 kappa3.tex
   zbcf check 1 -- "-a+1"      (-- goes before a formula that starts with a minus)
 """
 
@@ -26,15 +26,14 @@ _BYTES = 4 * LENGTH  # no character takes more than four
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("m", type=int, metavar="M", help="the order of the cumulant")
-    source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument("formula", nargs="?", help="the formula, the name of a file, or -")
-    source.add_argument("-f", "--file", help="a file that holds the formula")
+    parser.add_argument("formula", help="the formula, the name of a file that holds it, or -")
+    parser.add_argument("--file", action="store_true", help="never take the name for a formula")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(args: Namespace) -> int:
     formula = symbolic.parse_latex(_text(args))
-    symbolic.equal(formula, 0)  # refuse what cannot be decided before a long derivation
+    counterexample(formula, formula)  # refuses what cannot be decided, before a long derivation
     found = counterexample(formula, symbolic.cumulant(args.m, progress=True))
     result = {"m": args.m, "verdict": "refuted" if found else "proved"}
     if found:
@@ -54,10 +53,10 @@ _REFUTED = """refuted: the formula is not kappa_{m}(a). At a = {a}:
 
 
 def _text(args: Namespace) -> str:
-    name = args.formula if args.file is None else args.file
+    name = args.formula
     if name == "-":
         data = sys.stdin.buffer.read(_BYTES + 1)
-    elif args.file is not None or os.path.isfile(name) or name.endswith((".tex", ".txt")):
+    elif args.file or os.path.isfile(name) or name.endswith((".tex", ".txt")):
         with open(name, "rb") as file:
             data = file.read(_BYTES + 1)
     else:

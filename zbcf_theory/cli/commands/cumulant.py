@@ -39,7 +39,7 @@ def _values(m: int, values: list[float], digits: int | None) -> Table:
 
     def value(a: float) -> float | str:
         kappa = cumulant(m, a, digits=digits)
-        return kappa if digits is None else nstr(kappa, digits, strip_zeros=False)
+        return float(kappa) if digits is None else str(nstr(kappa, digits, strip_zeros=False))
 
     return Table([{"m": m, "a": a, "cumulant": value(a)} for a in values])
 
