@@ -58,7 +58,7 @@ class Textbook:
         top, cuts = log(0), [mp.mpf(2) ** -200]
         while abs(log(cuts[0] * 16) - top) < 0.1 and cuts[0] < 1e-3:
             cuts[0] *= 16
-        while log(cuts[-1]) > top - 45:
+        while log(cuts[-1]) > top - 90:  # a shape near 0 leaves a long, low plateau
             cuts.append(cuts[-1] * 3)
         unit = cuts[0]
         value = rough.quad(

@@ -21,6 +21,7 @@ from zbcf_theory.laws.base import Function, Law
 from zbcf_theory.laws.pearson_bell import Bell
 from zbcf_theory.laws.pearson_iv import TypeIV
 from zbcf_theory.laws.pearson_shapes import HalfLine, Interval, Normal, Shape
+from zbcf_theory.spectrum.cumulants import cumulant
 
 __all__ = ["PearsonLaw", "fit_pearson", "pearson_law"]
 
@@ -66,8 +67,6 @@ def pearson_law(a: float) -> "PearsonLaw":
     >>> print(f"{pearson_law(1).ppf(0.95):.5f}")
     2.23934
     """
-    from zbcf_theory.spectrum.cumulants import cumulant
-
     k1, k2, k3, k4 = (cumulant(m, a) for m in (1, 2, 3, 4))
     return fit_pearson(k1, k2, k3 / k2**1.5, 3 + k4 / k2**2)
 

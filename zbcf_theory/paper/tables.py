@@ -6,11 +6,15 @@ with: no result is read from them.
 """
 
 import csv
+from collections.abc import Mapping
 from importlib.resources import files
+from typing import Any
 
 from zbcf_theory._checks import integer
+from zbcf_theory._table import Table
+from zbcf_theory.laws.pearson import pearson_law
 
-__all__ = ["printed"]
+__all__ = ["pearson_rows", "printed", "table1"]
 
 _FILES = ("table1_moments.csv", "table2_quantiles.csv", "table3_power.csv")
 
@@ -30,3 +34,56 @@ def printed(number: int) -> list[dict[str, str]]:
     name = _FILES[integer("the table's number", number, 1, len(_FILES)) - 1]
     text = (files(__package__) / "data" / name).read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
+
+
+def table1() -> Table:
+    """Table 1 recomputed: mean, variance, skewness and kurtosis (beta_2) of the limit law.
+
+    Each row has `a`, `quantity`, `computed`, `printed` and `agrees`, which says whether the
+    computed value rounds to the printed one.
+
+    Examples
+    --------
+    >>> all(row["agrees"] for row in table1())
+    True
+    """
+    rows = []
+    for row in printed(1):
+        a = float(row.pop("a"))
+        mean, variance, skewness, excess = pearson_law(a).stats("mvsk")
+        for name, value in zip(row, (mean, variance, skewness, excess + 3), strict=True):
+            rows.append({"a": a, "quantity": name} | _compared(value, row[name]))
+    return _table(rows, decimals=4)
+
+
+def pearson_rows() -> Table:
+    """The rows n = inf of Table 2 recomputed: the q-quantiles of the Pearson fit.
+
+    Each row has `a`, `q`, `computed`, `printed` and `agrees`, as in `table1`.
+
+    Examples
+    --------
+    >>> sum(row["agrees"] for row in pearson_rows())
+    48
+    """
+    rows = []
+    for row in printed(2):
+        if row.pop("n") == "inf":
+            law = pearson_law(a := float(row.pop("a")))
+            for name, text in row.items():
+                q = float(name.removeprefix("q"))
+                rows.append({"a": a, "q": q} | _compared(float(law.ppf(q)), text))
+    return _table(rows, decimals=5)
+
+
+def _compared(value: float, text: str) -> dict[str, Any]:
+    decimals = len(text.partition(".")[2])
+    return {"computed": value, "printed": float(text), "agrees": f"{value:.{decimals}f}" == text}
+
+
+def _table(rows: list[dict[str, Any]], decimals: int) -> Table:
+    def verdict(row: Mapping[str, Any]) -> str:
+        return "yes" if row["agrees"] else "NO"
+
+    note = f"{sum(row['agrees'] for row in rows)} of {len(rows)} agree to the last printed digit."
+    return Table(rows, {"computed": ".10f", "printed": f".{decimals}f", "agrees": verdict}, [note])
