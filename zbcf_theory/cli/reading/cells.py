@@ -1,0 +1,56 @@
+"""What a single cell holds: a number under either decimal mark, a gap, a word, or a fault."""
+
+import re
+
+from zbcf_theory.cli.reading.options import Options
+
+MINUS = "\N{MINUS SIGN}\N{EN DASH}\N{FULLWIDTH HYPHEN-MINUS}"
+GROUPING = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\u2009"
+UNITS = "%$€£¥"
+
+
+def _number(mark: str, thousands: str) -> re.Pattern[str]:
+    sign, unit = f"[-+{MINUS}]?", f"[{UNITS}]"
+    plain = rf"(?:\d++(?:[{mark}]\d++|\.(?<=[{mark}]))?|[{mark}]\d++)(?:[eE]{sign}\d{{1,4}})?"
+    in_threes = rf"[1-9]\d{{0,2}}([{thousands}{GROUPING}])\d{{3}}(?:\1\d{{3}})*"
+    in_lakhs = r"[1-9]\d?(?:,\d\d)+,\d{3}" if thousands == "," else "(?!)"
+    digits = rf"(?:{plain}|(?:{in_threes}|{in_lakhs})(?:[{mark}]\d+)?|(?i:inf|infinity))"
+    return re.compile(rf"(?:{sign}|{sign}{unit}\s?|{unit}\s?{sign}){digits}(?:\s?{unit})?")
+
+
+NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
+# "Na" is sodium. A full stop is the missing value of SAS and Stata.
+MISSING = re.compile(r"|\.|NA|na|<NA>|(?i:-?nan|#?n/a|null|none)")
+# What a spreadsheet shows in place of a number: an error, or a formula without its value.
+FAULT = re.compile(r"#[A-Z][A-Z/0]+[!?]|#NV|=[-+(A-Za-z\d$].*")
+# A mistyped number, a date, a bound, a number with a short unit, or a usual way to write "none".
+_NEARLY_DATA = re.compile(
+    r"[\W_]*(?:[OolI][.,])?\d[\W\d_]*(?:[^\W\d_][\W\d_]*){0,3}|[\W_]+"
+    r"|(?i:n\.?[ad]\.|nd|bdl|missing|unknown|error)"
+)
+
+
+class Stored(str):
+    """A number that a workbook stores as such: its point is a decimal point whatever the locale."""
+
+    __slots__ = ()
+
+
+def is_number(cell: str, decimal: str | None = None) -> bool:
+    """Whether the cell is a number with this decimal mark, or with either."""
+    return any(NUMBER[mark].fullmatch(cell) for mark in decimal or NUMBER)
+
+
+def is_missing(cell: str, options: Options) -> bool:
+    """Whether the cell stands for a missing value."""
+    return cell in options.missing or bool(MISSING.fullmatch(cell))
+
+
+def is_word(cell: str, options: Options) -> bool:
+    """Whether the cell could be a name or part of a title, and is hardly meant as data."""
+    return not (
+        is_missing(cell, options)
+        or is_number(cell)
+        or FAULT.fullmatch(cell)
+        or _NEARLY_DATA.fullmatch(cell)
+    )

@@ -1,0 +1,170 @@
+"""Tell titles, the header and the first row of data apart."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from zbcf_theory.cli.reading.cells import is_missing, is_number, is_word
+from zbcf_theory.cli.reading.grid import Grid
+from zbcf_theory.cli.reading.options import Options, counted, quoted
+
+_UNIT = re.compile(r"[(\[].*[)\]]|")
+_INTEGER = re.compile(r"[0-9]{1,18}")
+_YEARS = range(1800, 2101)
+_CELLS = 100_000  # enough to judge by, in a wide table
+
+
+class Top:
+    """The first rows of a grid. Those with numbers show the table's width and numeric columns."""
+
+    def __init__(self, grid: Grid, span: range, options: Options) -> None:
+        self._grid, self._options = grid, options
+        self._rows = grid.rows(span[: max(20, _CELLS // grid.lengths[: len(span)].max())])
+        self._data = [row for row in self._rows if any(map(is_number, row))] or self._rows
+        # Among equally common lengths, the last one seen is least likely that of a title.
+        self.width = Counter(map(len, reversed(self._data))).most_common(1)[0][0]
+        if not grid.delimiter:  # a sheet does not store the empty cells that end a row
+            self.width = max(map(len, self._rows))
+        regular = [row for row in self._data if len(row) == self.width or not grid.delimiter]
+        columns = [
+            [row[j] for row in regular if j < len(row) and row[j]] for j in range(self.width)
+        ]
+        self.used = [j for j, cells in enumerate(columns) if cells] or [0]
+        self._numeric = [
+            j
+            for j in self.used
+            if 2 * sum(is_word(c, options) for c in columns[j]) <= len(columns[j])
+            and any(map(is_number, columns[j]))
+        ] or self.used
+
+    def header(self, notes: list[str]) -> tuple[list[str], int]:
+        """The names (none without a header) and the index of the first row of data."""
+        header, start = self._detect() if self._options.header is None else self._as_told()
+        if above := (start if header is None else header):
+            text = quoted(" ".join(filter(None, self._rows[0])))
+            notes.append(f"Skipped {counted(above, 'row')} above the table, starting with {text}.")
+        if header is not None:
+            if start > header + 1:
+                notes.append(f"Skipped the units in {self._grid.place(header + 1)}.")
+            return self._names(header), start
+        comment = self._grid.comments.get(self._grid.lines[start] - 1, [])
+        if self._options.header is None and len(comment) == self.width > 1:
+            return comment, start  # as numpy.savetxt writes it
+        notes.append(f"No header: the data start in {self._grid.place(start)}.")
+        return [], start
+
+    def _as_told(self) -> tuple[int | None, int]:
+        first = next((i for i, row in enumerate(self._rows) if not self._is_title(row)), 0)
+        return (first, first + 1) if self._options.header else (None, first)
+
+    def _detect(self) -> tuple[int | None, int]:
+        """The header is the last row of names above the first row that is surely data."""
+        rows = self._rows
+        counts = [self._count(row) for row in rows]
+        sure = next(
+            (i for i, (n, words) in enumerate(counts) if 2 * n > len(self._numeric) and not words),
+            next((i for i, (n, _) in enumerate(counts) if n), min(1, len(rows))),
+        )
+        if candidates := [i for i in range(sure) if self._could_be_header(rows[i])]:
+            header = candidates.pop()
+            # Under a header, a row of text is data with a bad cell, and must not pass for a header.
+            while header - 1 in candidates and self._is_stacked(header - 1):
+                header -= 1
+            below = self._cells(rows[header + 1]) if header + 1 < sure else []
+            return header, header + 1 + (any(below) and all(map(_UNIT.fullmatch, below)))
+
+        start = next((i for i in range(sure) if not self._is_title(rows[i])), sure)
+        start = min(start, len(rows) - 1)
+        if self._has_empty_corner(start):
+            return start, start + 1
+        if counts[start][1] > counts[start][0] and self._fits(rows[start]):
+            return start, start + 1  # one name among several is a number
+        if counts[start][1] or self._looks_like_labels(start):
+            text = quoted((self._grid.delimiter or ",").join(rows[start]))
+            raise ValueError(
+                f"{self._grid.place(start)}: {text} could be names or data: "
+                "give --header or --no-header"
+            )
+        return None, start
+
+    def _cells(self, row: list[str]) -> list[str]:
+        """The cells of a row in the numeric columns."""
+        return [row[j] if j < len(row) else "" for j in self._numeric]
+
+    def _count(self, row: list[str]) -> tuple[int, int]:
+        """How many numbers and how many words a row has in the numeric columns."""
+        cells = self._cells(row)
+        return sum(map(is_number, cells)), sum(is_word(cell, self._options) for cell in cells)
+
+    def _is_title(self, row: list[str]) -> bool:
+        filled = list(filter(None, row))
+        words = sum(is_word(cell, self._options) for cell in filled)
+        if self._grid.delimiter == " ":
+            return words >= max(1, sum(map(is_number, filled))) and not self._fits(row)
+        return len(filled) == words == 1 < len(self.used) and not self._fits(row)
+
+    def _fits(self, row: list[str]) -> bool:
+        """Whether a row has as many cells as a header has, and fills more than its first."""
+        if len(row) == self.used[-1] and self._has_row_names():
+            return True
+        if self._grid.delimiter == " ":
+            return len(row) == self.width
+        return len(self.used) == 1 or any(row[self.used[0] + 1 :])
+
+    def _could_be_header(self, row: list[str]) -> bool:
+        numbers, words = self._count([""] * (len(row) == self.used[-1]) + row)
+        return self._fits(row) and not numbers and bool(words or self._count(row)[1])
+
+    def _is_stacked(self, index: int) -> bool:
+        """Whether a row directly above a row of words is the header, and not a title."""
+        upper, lower = (list(filter(None, row)) for row in self._rows[index : index + 2])
+        gaps = [b - a for a, b in pairwise(self._grid.lines[index : index + 3])]
+        if gaps[0] > gaps[-1] or len(upper) < len(self.used) - 1:
+            return False
+        if len(self.used) == 1:
+            return " " not in upper[0] or bool(_UNIT.fullmatch(lower[0]))
+        return len(self._rows[index]) <= len(self._rows[index + 1]) and len(upper) >= len(lower) - (
+            self._has_row_names()
+        )
+
+    def _has_row_names(self) -> bool:
+        """Whether the first column has distinct labels or integers, as R's row names are."""
+        cells = [row[0] for row in self._data if len(row) == self.width]
+        labels = all(_INTEGER.fullmatch(cell) or not is_number(cell) for cell in cells)
+        return self._grid.delimiter is not None and labels and len(set(cells)) == len(cells)
+
+    def _names(self, index: int) -> list[str]:
+        """A name for each column. R's write.table gives none to the row names."""
+        names = self._rows[index]
+        if len(names) == self.used[-1] and self._has_row_names():
+            names = ["", *names]
+        return names + [""] * (self.width - len(names)) * (not self._grid.delimiter)
+
+    def _has_empty_corner(self, index: int) -> bool:
+        """Whether this is `,0,1` above rows numbered from 0, as pandas writes an unnamed array."""
+        first = [row[0] for row in self._rows[index : index + 4]]
+        return first in (["", "0", "1", "2"], ["", "1", "2", "3"]) and all(self._rows[index][1:])
+
+    def _looks_like_labels(self, index: int) -> bool:
+        """Whether a row of rising integers, such as years or doses, is unlike the rows below."""
+        cells = self._cells(self._rows[index])
+        if not all(map(_INTEGER.fullmatch, cells)):
+            return False
+        labels = list(map(int, cells))
+        years = all(label in _YEARS for label in labels)
+        counting = labels in ([*range(len(labels))], [*range(1, max(3, len(labels)) + 1)])
+        if any(a >= b for a, b in pairwise(labels)) or not (years or counting or len(labels) > 1):
+            return False
+        unlike = []
+        rest = zip(*map(self._cells, self._rows[index + 1 :]), strict=True)
+        for label, column in zip(labels, rest, strict=False):
+            filled = [cell for cell in column if not is_missing(cell, self._options)]
+            wholes = [int(cell) for cell in filled if _INTEGER.fullmatch(cell)]
+            low, high = min(wholes, default=0), max(wholes, default=0)
+            remote = not 2 * low - high - 1 <= label <= 2 * high - low + 1 if wholes else True
+            unlike.append(
+                len(filled) > 3
+                and remote
+                and (years or 2 * len(wholes) > len(filled) or not wholes)
+            )
+        return bool(unlike) and all(unlike)

@@ -1,0 +1,112 @@
+"""Cut text into rows and cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from zbcf_theory.cli.reading.cells import FAULT, is_number
+from zbcf_theory.cli.reading.delimiter import find_delimiter, split, trimmed
+from zbcf_theory.cli.reading.grid import Grid
+from zbcf_theory.cli.reading.options import SAMPLE, Options, check_cells, counted
+
+_DECLARATION = re.compile(rb'"?sep=([ -~\t])"?\n')  # Excel's way to name the delimiter
+_RULE = re.compile(r"[-=+|: \t]*(?:---|===)[-=+|: \t]*")
+_LOOK = 2000  # characters of a line that are enough to judge it
+
+
+def text_grid(data: bytes, options: Options, notes: list[str]) -> Grid:
+    """The cells of UTF-8 text."""
+    declared = _DECLARATION.match(data)
+    skip = max(options.skip, bool(declared))
+    breaks = data.count(b"\n")
+    check_cells(breaks)
+    delimiter = options.delimiter or (declared[1].decode() if declared else None)
+    if delimiter is None:
+        sample = (
+            (number, line[:_LOOK])
+            for number, line in _lines(data, skip)
+            if line.strip() and not _is_comment(line, ",;\t|")
+        )
+        delimiter = find_delimiter(dict(islice(sample, SAMPLE)), options)
+
+    if delimiter == " ":
+        ink = np.frombuffer(data, np.uint8) > ord(" ")
+        check_cells(int(np.count_nonzero(ink[1:] > ink[:-1])))
+        del ink
+    else:
+        check_cells(breaks + data.count(delimiter.encode()))
+    comments: dict[int, list[str]] = {}
+    grid = Grid(_records(_lines(data, skip), delimiter, comments), delimiter, comments)
+    if comments:
+        notes.append(f"Skipped {counted(len(comments), 'comment line')}.")
+    return grid
+
+
+def _lines(data: bytes, skip: int) -> Iterator[tuple[int, str]]:
+    return islice(enumerate(map(bytes.decode, io.BytesIO(data)), 1), skip, None)
+
+
+def _is_comment(line: str, delimiters: str) -> bool:
+    """Whether this is a rule, or starts with # and is neither #N/A nor a row such as `#1,5.3`."""
+    line = line[:_LOOK].strip()
+    if not line.startswith("#"):
+        return bool(_RULE.fullmatch(line))
+    if line[1:2].isspace():
+        return True
+    for first, *rest in (split(line, delimiter) for delimiter in delimiters + " " * (" " in line)):
+        if first.upper() == "#N/A" or FAULT.fullmatch(first) or (first == "#" and rest):
+            return False
+    return not any(any(map(is_number, split(line, delimiter)[1:])) for delimiter in delimiters)
+
+
+def _records(
+    lines: Iterator[tuple[int, str]], delimiter: str, comments: dict[int, list[str]]
+) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each record and the line on which it starts. Comments are set aside."""
+    padded_quote = re.compile(rf'(?<=")[ ]+(?={re.escape(delimiter)})')
+    for number, line in lines:
+        line = trimmed(line, delimiter)
+        if not line:
+            yield number, []
+        elif (line[0] in "#=+|" or line[:2] == "--") and _is_comment(line, delimiter):
+            comments[number] = (
+                split(line[:_LOOK].lstrip("# "), delimiter) if number < SAMPLE else []
+            )
+        elif '"' not in line:  # the common case, and much quicker
+            cells = line.split(delimiter)
+            yield number, list(map(str.strip, filter(None, cells) if delimiter == " " else cells))
+        else:
+            yield number, _quoted_record(number, padded_quote.sub("", line), lines, delimiter)
+
+
+def _quoted_record(
+    number: int, first: str, lines: Iterator[tuple[int, str]], delimiter: str
+) -> list[str]:
+    """A record with quotes. It takes further lines for as long as a quote is open."""
+    taken = [first]
+
+    def feed() -> Iterator[str]:
+        yield first + "\n"
+        for _, line in lines:
+            taken.append(line)
+            yield line
+
+    try:
+        row = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        raise ValueError(
+            f"line {number}: a quotation mark is out of place ({error}); "
+            f"if the line is a title, give --skip {number}"
+        ) from None
+    # Two stray quotes, such as ditto marks, would make one cell of all the rows between them.
+    if len(taken) > 1 and all(
+        line.count(delimiter) >= len(row) - 1
+        and any(map(is_number, line[:_LOOK].replace('"', "").strip().split(delimiter)))
+        for line in taken
+    ):
+        raise ValueError(f"line {number}: a stray quotation mark joins this row to the next")
+    return [cell.strip() for cell in row]
