@@ -163,6 +163,7 @@ def test_memory_does_not_grow_with_the_samples_drawn():
         ({"tests": np.sort}, "one number for each sample"),
         ({"tests": lambda x: np.nan}, "is NaN"),
         ({"tests": lambda x: 1j}, "real numbers"),
+        ({"distributions": "exponential"}, "is it expon"),
         ({"distributions": "t"}, r"form t\(df,loc,scale\)"),
         ({"distributions": "t(-1)"}, "outside the domain"),
         ({"distributions": "U(1,0)"}, "outside the domain"),

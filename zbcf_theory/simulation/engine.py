@@ -17,8 +17,9 @@ from zbcf_theory._checks import Array, Seed, integer
 from zbcf_theory.simulation.distributions import NULL, Distribution
 from zbcf_theory.simulation.procedures import Procedure
 
-# Values in a chunk: 1 MB, enough to hide the cost of a task. A change alters every seeded result.
-_CHUNK = 2**17
+# A chunk holds at most 1 MB, enough to hide the cost of a task, and so few samples that Ctrl-C need
+# not wait long for a slow statistic. A change to either alters the seeded results.
+_VALUES, _SAMPLES = 2**17, 2**12
 # Chunks handed to the executor at a time: enough for a large cluster, and little to keep.
 _PENDING = 1024
 _THREADS = 256
@@ -91,7 +92,7 @@ class Engine:
     def _chunks(
         self, tests: Sequence[Procedure], distribution: Distribution, n: int, replications: int
     ) -> Iterator[Chunk]:
-        rows = max(1, _CHUNK // n)
+        rows = max(1, min(_VALUES // n, _SAMPLES))
         # No label encodes to the byte 255, so the null samples are independent of all others.
         stream = b"\xff" if distribution is NULL else distribution.label.encode(errors="replace")
         for start in range(0, replications, rows):

@@ -1,5 +1,6 @@
 """Names such as "Gamma(5,1)" or "Z_0.25", and the labels of a study's tests and distributions."""
 
+import difflib
 import inspect
 import math
 import re
@@ -32,7 +33,9 @@ def build(text: str, families: Mapping[str, Callable[..., Any]], known: str) -> 
                 form = ",".join(signature.parameters)
                 raise ValueError(f"{text!r} does not have the form {name}({form})") from None
             return families[name](*values)
-    raise ValueError(f"unknown name {text[:_LONGEST]!r}: {known}")
+    close = difflib.get_close_matches(re.split(r"[(:]", compact)[0], families, n=1)
+    hint = f" (is it {close[0]}?)" if close else ""
+    raise ValueError(f"unknown name {text[:_LONGEST]!r}{hint}: {known}")
 
 
 def labelled(kind: str, items: Any) -> dict[str, Any]:

@@ -12,6 +12,8 @@ import numpy as np
 import scipy
 
 from zbcf_theory._checks import Array, real_array
+from zbcf_theory._limits import tuning_parameter
+from zbcf_theory.inference.normality import normality_test
 from zbcf_theory.inference.statistic import statistic
 from zbcf_theory.simulation import competitors, names
 
@@ -70,7 +72,7 @@ def _row_by_row(function: Callable[[Array], Any], x: Array) -> Any:
 
 
 _FAMILIES: dict[str, Callable[..., Callable[[Array], Any]]] = {
-    "Z": lambda a=1.0: partial(statistic, a=a, axis=-1),
+    "Z": lambda a=1.0: partial(statistic, a=tuning_parameter(a), axis=-1),
     "HV": lambda gamma=2.5: partial(competitors.henze_visagie, gamma=gamma),
     "BE": lambda a=0.1: partial(competitors.betsch_ebner, a=a),
     "BHEP": lambda beta=1.0: partial(competitors.bhep, beta=beta),
@@ -79,6 +81,7 @@ _FAMILIES: dict[str, Callable[..., Callable[[Array], Any]]] = {
     "AD": lambda: competitors.anderson_darling,
     "JB": lambda: competitors.jarque_bera,
     # These two take their p-values from the limit law.
+    "Z-limit": lambda a=1.0: partial(normality_test, a=a, axis=-1),
     "JB-limit": lambda: partial(scipy.stats.jarque_bera, axis=-1),
 }
 _KNOWN = f"a test is one of {', '.join(_FAMILIES)}, with any parameter as in Z(0.25)"

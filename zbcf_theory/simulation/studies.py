@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
-from zbcf_theory._checks import Seed, positive, probability
+from zbcf_theory._checks import Seed, probability
+from zbcf_theory._limits import tuning_parameter
 from zbcf_theory._table import Table
 from zbcf_theory.simulation.arguments import each, kept, sample_sizes
 from zbcf_theory.simulation.engine import engine
@@ -44,11 +45,11 @@ def critical_values(
     >>> critical_values(20, a=1, alpha=[0.05, 0.01], rng=0)
      n  a  alpha  critical_value  standard_error
     --  -  -----  --------------  --------------
-    20  1   0.05           2.125          0.0097
-    20  1   0.01           3.390           0.024
+    20  1   0.05           2.155           0.010
+    20  1   0.01           3.413           0.024
     """
     sizes = sample_sizes(n)
-    weights = each("a", a, positive)
+    weights = each("a", a, lambda _, value: tuning_parameter(value))
     levels = each("alpha", alpha, probability)
     replications = kept("replications", replications, len(weights))
     quantiles = [Quantile(level, replications) for level in levels]
@@ -121,8 +122,8 @@ def power_study(
     >>> power_study(["Z(1)", "SW"], "t(3)", 20, null_replications=20_000, rng=0)
     distribution   n  test   power  standard_error
     ------------  --  ----  ------  --------------
-    t(3)          20  Z(1)  0.3579          0.0058
-    t(3)          20  SW    0.3496          0.0061
+    t(3)          20  Z(1)  0.3581          0.0057
+    t(3)          20  SW    0.3480          0.0059
     """
     rates = rejection_rates(
         tests, distributions, n, alpha, replications, null_replications, rng, workers, progress
@@ -137,4 +138,5 @@ def power_study(
         }
         for (label, size, test), rate in rates.items()
     ]
-    return Table(rows, {"power": ".4f", "standard_error": "#.2g"})
+    style = f".{max(3, len(str(replications - 1)))}f"  # down to a single rejection
+    return Table(rows, {"power": style, "standard_error": style})

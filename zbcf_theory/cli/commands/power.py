@@ -22,6 +22,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from typing import Any
 
+from zbcf_theory._limits import tuning_parameter
 from zbcf_theory.cli.options import add_a, add_format, show
 from zbcf_theory.paper.simulated import NULL_REPLICATIONS, POWER_REPLICATIONS
 from zbcf_theory.paper.simulated_power import alternatives
@@ -72,7 +73,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    weights = (repr(a).removesuffix(".0") for a in args.a or ())
+    weights = (repr(tuning_parameter(a)).removesuffix(".0") for a in args.a or ())
     tests = [f"Z({a})" for a in weights] + (args.tests or [])
     table = power_study(
         list(dict.fromkeys(tests or _TESTS)),
