@@ -80,6 +80,9 @@ def test_a_code_page_is_told_and_can_be_set():
         "# x,y\n" + BODY,
         "# x y\n" + BODY.replace(",", " "),
         "#x,y\n" + BODY,
+        "#####\n# Trial\n#####\n" + CLEAN,
+        "First trial\n" + CLEAN.replace(",", " "),
+        "```csv\n" + CLEAN + "```",
         "| x | y |\n|---|---|\n|" + BODY.replace(",", "|").replace("\n", "|\n|")[:-1],
         beside(["", 0, 1, 2, 3]),
         beside(['""', '"1"', '"2"', '"3"', '"4"']),
@@ -147,6 +150,8 @@ def test_each_form_gives_the_clean_list(text, name):
         ("3,6\n1,8", {"delimiter": ","}, [[3, 1], [6, 8]]),
         ("3,6\n1,8", {"decimal": ","}, [[3.6, 1.8]]),
         ("3,6\n1,8\n2,2.5", {}, [[3, 1, 2], [6, 8, 2.5]]),
+        ("x,y\nNA,NA\n1,2\n3,4", {}, [[1, 3], [2, 4]]),
+        ("x\nNA\n3,6\n1,8", {}, [[3.6, 1.8]]),
         ("850,740,900", {}, [[850, 740, 900]]),
         ("850 740 900", {}, [[850, 740, 900]]),
         ("run speed\n1 850\n2 740\n3 900\n4 930", {}, [[1, 2, 3, 4], [850, 740, 900, 930]]),
@@ -205,12 +210,17 @@ def test_separators_follow_the_evidence_or_the_options(text, options, expected):
         ("Body mass\n1 234\n5 678\n2 345", "line 2.*ambiguous.*--delimiter none"),
         ("2019,2020\n" + BODY, "line 1.*--header or --no-header"),
         ("g,2019,2020\n" + beside("abcd", BODY), "line 1.*--header or --no-header"),
+        ("0.1,0.5\n11.5,12.5\n13.1,12.2\n11.9,14\n12,13", "line 1.*--header or --no-header"),
+        (f"x\n{LIST}#####\n9", "line 6, column 'x': '#####'"),
         ("0\n1.5\n2.5\n0.1\n7.2\n", "line 1.*--header or --no-header"),
         (CLEAN.replace("3,7", "3,7,5"), "line 4 has 3 cells, but the table has 2"),
         (CLEAN.replace("3,7", "7"), "line 4 has 1 cell, but the table has 2"),
         (CLEAN.replace("1.5,10", "1,5,10"), "line 2 has 3 cells"),
         (BODY.replace("1.5,10", "10"), "line 1 has 1 cell"),
         (CLEAN.replace(".", ","), "line 2 has 3 cells"),
+        ("g,x\na,1,5\nb,2,25\nc,7,5", "line 2 has 3 cells, but the table has 2"),
+        ("x,y\n1,5,10\n2,25,12\n3,5,7", "line 2 has 3 cells, but the table has 2"),
+        ("x,y,z\n", "no rows of data"),
         ("x,y\n1,5,2,5\n3,5,4,1\n7,2,1,1", "line 2 has 4 cells, but the table has 2"),
         ("x,y\n1,2\n3\n4\n5\n6\n7", "line 3 has 1 cell"),
         ("1 2 3 4\n5 6 7 9\n8 1", "line 3 has 2 cells"),
@@ -256,6 +266,11 @@ def test_columns_by_name_or_position():
         with pytest.raises(ValueError, match=message):
             read(text, wanted)
     assert values(CLEAN.replace("3,7", "3,4..1"), "x") == {"x": X}
+
+
+def test_a_short_row_cannot_shift_a_chosen_column():
+    with pytest.raises(ValueError, match="line 4 has 1 cell"):
+        read(CLEAN.replace("3,7", "7"), "x")
 
 
 def test_long_numbers_keep_their_spread():

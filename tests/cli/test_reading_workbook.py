@@ -67,11 +67,11 @@ def test_a_wrong_declared_size_loses_no_row():
 
 
 def test_sheets_are_told_and_chosen():
-    data = workbook(Empty=[], First=ROWS, Second=[["z"], [1], [5]])
+    data = workbook(Cover=[["Exported in", 2024]], First=ROWS, Second=[["z"], [1], [5]])
     assert values(data) == CLEAN
     assert "'Second'" in read_columns(io.BytesIO(data), [], Options())[1][0]
     assert values(data, sheet="second") == values(data, sheet="3") == {"z": [1, 5]}
-    with pytest.raises(ValueError, match="no sheet 'Third'; the sheets are 'Empty'"):
+    with pytest.raises(ValueError, match="no sheet 'Third'; the sheets are 'Cover'"):
         values(data, sheet="Third")
 
 

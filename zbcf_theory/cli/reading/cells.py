@@ -22,7 +22,7 @@ NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
 # "Na" is sodium. A full stop is the missing value of SAS and Stata.
 MISSING = re.compile(r"|\.|NA|na|<NA>|(?i:-?nan|#?n/a|null|none)")
 # What a spreadsheet shows in place of a number: an error, or a formula without its value.
-FAULT = re.compile(r"#[A-Z][A-Z/0]+[!?]|#NV|=[-+(A-Za-z\d$].*")
+FAULT = re.compile(r"#[\w/]+[!?]|#NV|###+|=[-+(A-Za-z\d$].*")
 # A mistyped number, a date, a bound, a number with a short unit, or a usual way to write "none".
 _NEARLY_DATA = re.compile(
     r"[\W_]*(?:[OolI][.,])?\d[\W\d_]*(?:[^\W\d_][\W\d_]*){0,3}|[\W_]+"

@@ -31,7 +31,8 @@ def numeric_columns(
     """The wanted columns, or else all that hold numbers, but for the row names."""
     grid, body, labels = layout.grid, layout.body, _labels(layout.names)
     starts = (Numbers(grid.column(j, body[:SAMPLE]), options) for j in range(len(labels)))
-    marks = {mark for start in starts if start.is_numeric() for mark in start.marks()}
+    needs = {j: start.marks() for j, start in enumerate(starts) if start.is_numeric()}
+    marks = {mark for needed in needs.values() for mark in needed}
 
     columns: list[Column] = []
     skipped: list[str] = []
@@ -58,10 +59,10 @@ def numeric_columns(
                 skipped.append(f"{label} (no values)")
             continue
         # A short row may lack any of its cells, so those that it has may be in the wrong columns.
-        short = grid.lengths[body.start : body.stop] <= (position if grid.delimiter else -1)
+        short = grid.lengths[body.start : body.stop] <= max([position, *needs])
+        if grid.delimiter and short.any():
+            raise ValueError(ragged(grid, body[short.argmax()], len(labels)))
         try:
-            if short.any():
-                raise ValueError(ragged(grid, body[short.argmax()], len(labels)))
             values, offset, remark = numbers.read(marks, grid.delimiter)
         except BadCell as error:
             raise ValueError(_located(error, layout, called)) from None

@@ -86,10 +86,10 @@ def _separates(
         return True  # a list on one line
 
     first = min(*inside, *whole)
-    above = max((n for n in lines if n < first), default=0)
-    names = split(lines[above], delimiter) if above and options.header is not False else []
-    if not any(is_word(name, options) for name in names):
-        names = []
+    earlier = {n: split(line, delimiter) for n, line in lines.items() if n < first}
+    worded = [n for n, row in earlier.items() if any(is_word(cell, options) for cell in row)]
+    above = max(worded) if worded and options.header is not False else 0
+    names = earlier.get(above, [])
     undivided = whole - set(rows)
     last_cells = [rows[n][-1] for n in inside]
     zero_padded = any(re.match(r"0\d", cell) for cell in last_cells)  # 3,05 or 1 070
@@ -104,7 +104,7 @@ def _separates(
 
     if comma and len(names) > 1 and ", " not in lines[above]:
         return True  # x,y but not: Length, cm
-    if len(names) == 1 and above == first - 1 and not counts_rows and (comma or not surely_divided):
+    if len(names) == 1 and above + 1 in lines and not counts_rows and (comma or not surely_divided):
         return False
     if surely_divided or (counts_rows and (not comma or len(names) > 1)):
         return True

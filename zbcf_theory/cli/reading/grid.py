@@ -29,6 +29,7 @@ class Grid:
                 empty.append(line)
         self.delimiter, self.comments = delimiter, {} if comments is None else comments
         self.lines, self.empty, self._ends = map(np.asarray, (lines, empty, ends))
+        self.quotes_first_cells = False
         self.lengths = np.diff(self._ends)
         self._cells = np.fromiter(cells, dtype=object, count=len(cells))
 

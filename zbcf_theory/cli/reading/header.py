@@ -2,15 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
 from itertools import pairwise
 
-from zbcf_theory.cli.reading.cells import is_missing, is_number, is_word
+from zbcf_theory.cli.reading.cells import is_number, is_word
 from zbcf_theory.cli.reading.grid import Grid
 from zbcf_theory.cli.reading.options import Options, counted, quoted
 
 _UNIT = re.compile(r"[(\[].*[)\]]|")
 _INTEGER = re.compile(r"[0-9]{1,18}")
-_YEARS = range(1800, 2101)
+_SIMPLE = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
+_YEAR = re.compile(r"(18|19|20)\d\d")
 _CELLS = 100_000  # enough to judge by, in a wide table
 
 
@@ -105,7 +108,7 @@ class Top:
 
     def _fits(self, row: list[str]) -> bool:
         """Whether a row has as many cells as a header has, and fills more than its first."""
-        if len(row) == self.used[-1] and self._has_row_names():
+        if len(row) == self.used[-1] and self._has_row_names:
             return True
         if self._grid.delimiter == " ":
             return len(row) == self.width
@@ -121,22 +124,33 @@ class Top:
         gaps = [b - a for a, b in pairwise(self._grid.lines[index : index + 3])]
         if gaps[0] > gaps[-1] or len(upper) < len(self.used) - 1:
             return False
+        if self._grid.delimiter == " " and len(self._numeric) > 1:  # any short title would fit
+            return all(map(_UNIT.fullmatch, lower))
         if len(self.used) == 1:
             return " " not in upper[0] or bool(_UNIT.fullmatch(lower[0]))
         return len(self._rows[index]) <= len(self._rows[index + 1]) and len(upper) >= len(lower) - (
-            self._has_row_names()
+            self._has_row_names
         )
 
+    @cached_property
     def _has_row_names(self) -> bool:
-        """Whether the first column has distinct labels or integers, as R's row names are."""
-        cells = [row[0] for row in self._data if len(row) == self.width]
-        labels = all(_INTEGER.fullmatch(cell) or not is_number(cell) for cell in cells)
-        return self._grid.delimiter is not None and labels and len(set(cells)) == len(cells)
+        """Whether a header that is one name short lacks that of R's row names."""
+        rows = [row for row in self._data if len(row) == self.width]
+        first = [row[0] for row in rows]
+        if not self._grid.delimiter or len(set(first)) < len(first):
+            return False
+        if self._grid.quotes_first_cells:
+            return True
+        if self._grid.delimiter == "," and not any("." in cell for row in rows for cell in row[1:]):
+            return False  # the extra cell may come from a decimal comma
+        if all(map(_INTEGER.fullmatch, first)):
+            return first == sorted(first, key=int)
+        return not any(map(is_number, first))
 
     def _names(self, index: int) -> list[str]:
         """A name for each column. R's write.table gives none to the row names."""
         names = self._rows[index]
-        if len(names) == self.used[-1] and self._has_row_names():
+        if len(names) == self.used[-1] and self._has_row_names:
             names = ["", *names]
         return names + [""] * (self.width - len(names)) * (not self._grid.delimiter)
 
@@ -146,25 +160,26 @@ class Top:
         return first in (["", "0", "1", "2"], ["", "1", "2", "3"]) and all(self._rows[index][1:])
 
     def _looks_like_labels(self, index: int) -> bool:
-        """Whether a row of rising integers, such as years or doses, is unlike the rows below."""
+        """Whether a row of rising numbers, such as years or doses, is unlike the rows below."""
         cells = self._cells(self._rows[index])
-        if not all(map(_INTEGER.fullmatch, cells)):
+        labels = _floats(cells)
+        if len(labels) < len(cells) or any(a >= b for a, b in pairwise(labels)):
             return False
-        labels = list(map(int, cells))
-        years = all(label in _YEARS for label in labels)
-        counting = labels in ([*range(len(labels))], [*range(1, max(3, len(labels)) + 1)])
-        if any(a >= b for a, b in pairwise(labels)) or not (years or counting or len(labels) > 1):
-            return False
-        unlike = []
         rest = zip(*map(self._cells, self._rows[index + 1 :]), strict=True)
-        for label, column in zip(labels, rest, strict=False):
-            filled = [cell for cell in column if not is_missing(cell, self._options)]
-            wholes = [int(cell) for cell in filled if _INTEGER.fullmatch(cell)]
-            low, high = min(wholes, default=0), max(wholes, default=0)
-            remote = not 2 * low - high - 1 <= label <= 2 * high - low + 1 if wholes else True
-            unlike.append(
-                len(filled) > 3
-                and remote
-                and (years or 2 * len(wholes) > len(filled) or not wholes)
-            )
-        return bool(unlike) and all(unlike)
+        columns = list(map(_floats, rest))
+        if not columns or min(map(len, columns)) < 4:
+            return False
+        fractional = not any(value.is_integer() for column in columns for value in column)
+        if cells == ["0"]:  # how pandas names a single column
+            return fractional
+        if len(cells) == 1 and not _YEAR.fullmatch(cells[0]):
+            return False
+        return (fractional and all(map(str.isdigit, cells))) or all(
+            not 2 * min(column) - max(column) <= label <= 2 * max(column) - min(column)
+            for label, column in zip(labels, columns, strict=True)
+        )
+
+
+def _floats(cells: Iterable[str]) -> list[float]:
+    """The simply written numbers among the cells."""
+    return [float(cell.replace(",", ".")) for cell in cells if _SIMPLE.fullmatch(cell)]

@@ -59,7 +59,7 @@ def _is_one_line(grid: Grid, span: range, options: Options) -> bool:
     """Whether all the numbers are in the last row, with no header as wide as it above."""
     if len(span) > SAMPLE or (width := grid.lengths[span[-1]]) < 3:
         return False
-    return all(
+    return any(map(is_number, grid.row(span[-1]))) and all(
         length < width - 1 and _is_prose(grid.row(index), options)
         for index, length in enumerate(grid.lengths[: span[-1]])
     )
@@ -88,7 +88,8 @@ def _without_footer(grid: Grid, body: range, top: Top, options: Options, notes: 
         row = grid.row(body[stop - 1])
         filled = list(filter(None, row))
         apart = len(filled) == 1 or len(row) != top.width
-        sentence = _is_prose(row, options) and " " in " ".join(filled)
+        text = " ".join(filled)
+        sentence = " " in text and _is_prose(row, options) and is_word(filled[0], options)
         has_data = grid.delimiter != " " and any(map(is_number, row))
         if not (apart and sentence and not has_data) and not _CREDIT.match(row[0]):
             break

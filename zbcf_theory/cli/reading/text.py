@@ -11,10 +11,10 @@ import numpy as np
 from zbcf_theory.cli.reading.cells import FAULT, is_number
 from zbcf_theory.cli.reading.delimiter import find_delimiter, split, trimmed
 from zbcf_theory.cli.reading.grid import Grid
-from zbcf_theory.cli.reading.options import SAMPLE, Options, check_cells, counted
+from zbcf_theory.cli.reading.options import SAMPLE, Options, check_cells, counted, listed
 
 _DECLARATION = re.compile(rb'"?sep=([ -~\t])"?\n')  # Excel's way to name the delimiter
-_RULE = re.compile(r"[-=+|: \t]*(?:---|===)[-=+|: \t]*")
+_RULE = re.compile(r"[-=+|: \t]*(?:---|===)[-=+|: \t]*|```\w*")  # as in Markdown
 _LOOK = 2000  # characters of a line that are enough to judge it
 
 
@@ -41,8 +41,12 @@ def text_grid(data: bytes, options: Options, notes: list[str]) -> Grid:
         check_cells(breaks + data.count(delimiter.encode()))
     comments: dict[int, list[str]] = {}
     grid = Grid(_records(_lines(data, skip), delimiter, comments), delimiter, comments)
+    grid.quotes_first_cells = 2 * data.count(b'\n"') >= breaks
     if comments:
-        notes.append(f"Skipped {counted(len(comments), 'comment line')}.")
+        where = listed([str(number) for number in islice(comments, 5)]) + ", ..." * (
+            len(comments) > 5
+        )
+        notes.append(f"Skipped {counted(len(comments), 'comment')}, in line {where}.")
     return grid
 
 
@@ -50,12 +54,15 @@ def _lines(data: bytes, skip: int) -> Iterator[tuple[int, str]]:
     return islice(enumerate(map(bytes.decode, io.BytesIO(data)), 1), skip, None)
 
 
-def _is_comment(line: str, delimiters: str) -> bool:
-    """Whether this is a rule, or starts with # and is neither #N/A nor a row such as `#1,5.3`."""
+def _is_comment(line: str, delimiters: str, below_number: bool = False) -> bool:
+    """Whether this is a rule, or starts with # and is neither #N/A nor a row such as `#1,5.3`.
+
+    Under a lone number, ##### is how a spreadsheet shows one that is too wide.
+    """
     line = line[:_LOOK].strip()
     if not line.startswith("#"):
         return bool(_RULE.fullmatch(line))
-    if line[1:2].isspace():
+    if line[1:2].isspace() or (not line.strip("#") and not below_number):
         return True
     for first, *rest in (split(line, delimiter) for delimiter in delimiters + " " * (" " in line)):
         if first.upper() == "#N/A" or FAULT.fullmatch(first) or (first == "#" and rest):
@@ -68,11 +75,14 @@ def _records(
 ) -> Iterator[tuple[int, list[str]]]:
     """The cells of each record and the line on which it starts. Comments are set aside."""
     padded_quote = re.compile(rf'(?<=")[ ]+(?={re.escape(delimiter)})')
-    for number, line in lines:
-        line = trimmed(line, delimiter)
+    line = ""
+    for number, raw in lines:
+        above, line = line, trimmed(raw, delimiter)
         if not line:
             yield number, []
-        elif (line[0] in "#=+|" or line[:2] == "--") and _is_comment(line, delimiter):
+        elif (line[0] in "#=+|`" or line[:2] == "--") and _is_comment(
+            line, delimiter, is_number(above)
+        ):
             comments[number] = (
                 split(line[:_LOOK].lstrip("# "), delimiter) if number < SAMPLE else []
             )

@@ -3,10 +3,11 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
-from zbcf_theory.cli.reading.cells import Stored
+from zbcf_theory.cli.reading.cells import FAULT, Stored, is_number
 from zbcf_theory.cli.reading.grid import Grid
 from zbcf_theory.cli.reading.options import (
     FILE_BYTES,
@@ -19,7 +20,7 @@ from zbcf_theory.cli.reading.options import (
 
 
 def workbook_grid(data: bytes, options: Options, notes: list[str]) -> Grid:
-    """The sheet that was asked for, or else the first visible one that is not empty."""
+    """The sheet that was asked for, or else the first visible one that holds numbers."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
@@ -58,37 +59,45 @@ def _read(data: bytes, options: Options, notes: list[str]) -> Grid:
 
     sheets = load(values=True).worksheets
     for sheet in _candidates(sheets, options.sheet):
-        rows, doubtful, comments = {}, [], 0
-        for number, cells in _rows(sheet, options.skip):
-            row = [_text(cell.value) for cell in cells]
-            if row and row[0].startswith("# ") and not any(row[1:]):
-                comments += 1
+        rows = _texts(sheet, lambda title: load(values=False)[title], uncalculated, options.skip)
+        comments = {
+            n for n, row in rows.items() if row[:1] and row[0][:2] == "# " and not any(row[1:])
+        }
+        data_cells = (c for row in rows.values() for c in row if is_number(c) or FAULT.fullmatch(c))
+        if len(sheets) > 1 and options.sheet is None:
+            if len(list(islice(data_cells, 3))) < 3:  # a cover sheet
                 continue
-            rows[number] = row
-            doubtful += [
-                (number, position)
-                for position, cell in enumerate(cells)
-                if cell.data_type == "n"
-                and cell is not openpyxl.cell.read_only.EMPTY_CELL
-                and (cell.value is None or (uncalculated and cell.value == 0))
-            ]
-        if doubtful:  # only a second reading tells an empty cell from a formula without a value
-            formulas = {
-                (number, position): cell.value if isinstance(cell.value, str) else "=ARRAY()"
-                for number, cells in _rows(load(values=False)[sheet.title], options.skip)
-                for position, cell in enumerate(cells)
-                if cell.data_type == "f"
-            }
-            for number, position in formulas.keys() & doubtful:
-                rows[number][position] = formulas[number, position]
-        if grid := Grid(((number, row if any(row) else ()) for number, row in rows.items()), None):
-            if options.sheet is None and len(sheets) > 1:
-                others = listed([quoted(other.title) for other in sheets if other is not sheet])
-                notes.append(f"Read sheet {quoted(sheet.title)}. --sheet chooses among {others}.")
-            if comments:
-                notes.append(f"Skipped {counted(comments, 'comment row')}.")
-            return grid
-    raise _Refusal("the sheet is empty")
+            others = listed([quoted(other.title) for other in sheets if other is not sheet])
+            notes.append(f"Read sheet {quoted(sheet.title)}. --sheet chooses among {others}.")
+        if comments:
+            notes.append(f"Skipped {counted(len(comments), 'comment row')}.")
+        return Grid(((n, row) for n, row in rows.items() if n not in comments), None)
+    names = listed([quoted(sheet.title) for sheet in sheets])
+    raise _Refusal(f"no visible sheet holds three numbers; the sheets are {names}")
+
+
+def _texts(
+    sheet: Any, with_formulas: Callable[[str], Any], uncalculated: bool, skip: int
+) -> dict[int, list[str]]:
+    """The rows by their numbers. A formula without a value stands as its text."""
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    rows: dict[int, list[str]] = {}
+    doubtful: set[tuple[int, int]] = set()
+    for number, cells in _rows(sheet, skip):
+        rows[number] = [_text(cell.value) for cell in cells]
+        doubtful.update(
+            (number, position)
+            for position, cell in enumerate(cells)
+            if cell.data_type == "n" and cell is not EMPTY_CELL
+            if cell.value is None or (uncalculated and cell.value == 0)
+        )
+    if doubtful:  # only a second reading tells an empty cell from such a formula
+        for number, cells in _rows(with_formulas(sheet.title), skip):
+            for position, cell in enumerate(cells):
+                if cell.data_type == "f" and (number, position) in doubtful:
+                    rows[number][position] = cell.value if isinstance(cell.value, str) else "=ARRAY"
+    return {number: row if any(row) else [] for number, row in rows.items()}
 
 
 def _candidates(sheets: list[Any], wanted: str | None) -> list[Any]:
