@@ -3,6 +3,9 @@
 import csv
 from pathlib import Path
 
+import numpy as np
+import pytest
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -10,3 +13,13 @@ def reference(name):
     """The rows of a table in tests/reference, as text."""
     with (ROOT / "tests" / "reference" / f"{name}.csv").open(newline="") as file:
         return list(csv.DictReader(file))
+
+
+def close(expected, rel):
+    """Purely relative agreement: pytest.approx alone would also pass anything within 1e-12."""
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
+def random_a(count, seed):
+    """Values across the range of the accuracy contract."""
+    return (10 ** np.random.default_rng(seed).uniform(-2, 3, count)).tolist()

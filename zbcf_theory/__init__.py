@@ -1,5 +1,28 @@
 """The normality test Z_{n,a} of Ebner (2020): its statistic, spectrum and exact limit law."""
 
+from zbcf_theory._checks import AccuracyWarning
+from zbcf_theory.inference.normality import normality_test
 from zbcf_theory.inference.statistic import statistic
+from zbcf_theory.laws.limit import limit_law
+from zbcf_theory.laws.operator import CovarianceOperator
+from zbcf_theory.laws.pearson import fit_pearson, pearson_law
+from zbcf_theory.laws.weighted_chi_square import WeightedChiSquare
+from zbcf_theory.spectrum.cumulants import cumulant
+from zbcf_theory.spectrum.eigenvalues import eigenvalues
+from zbcf_theory.spectrum.weights import Weight
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "AccuracyWarning",
+    "CovarianceOperator",
+    "Weight",
+    "WeightedChiSquare",
+    "cumulant",
+    "eigenvalues",
+    "fit_pearson",
+    "limit_law",
+    "normality_test",
+    "pearson_law",
+    "statistic",
+]

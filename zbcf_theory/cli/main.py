@@ -36,6 +36,8 @@ _EXAMPLES = """examples:
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if "required" in message and "[-a " in self.format_usage():
+            message += "; write it before -a, which takes every number that follows"
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
@@ -85,8 +87,28 @@ def _run(argv: Sequence[str]) -> int:
             command.description = module.__doc__
             module.configure(command)
             command.set_defaults(run=module.run)
-    args = parser.parse_args(argv)
+    args = parser.parse_args(_end_lists(argv))
     return int(args.run(args))
+
+
+def _end_lists(argv: Sequence[str]) -> list[str]:
+    """Let a list of numbers after -a end at the first other word, as in `-a 1 3 data.csv`."""
+    words: list[str] = []
+    for word in argv:
+        last = words[-1] if words else ""
+        if (last in ("-a", "--a") or last.startswith("--a=")) and _is_number(word):
+            words[-1:] = [last] * last.startswith("--a=") + [f"--a={word}"]
+        else:
+            words.append(word)
+    return words
+
+
+def _is_number(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return True
 
 
 def _report(kind: str, message: object) -> None:

@@ -1,0 +1,43 @@
+"""The largest eigenvalues lambda_j(a) of K_Z: the limit law is the sum of lambda_j chi^2(1).
+
+With --digits, JSON gives each eigenvalue as a string, which keeps all its digits.
+
+examples:
+  zbcf eigenvalues
+  zbcf eigenvalues -a 0.25 1 3 --count 5 --json
+  zbcf eigenvalues --count 20 --digits 50
+"""
+
+from argparse import ArgumentParser, Namespace
+
+import mpmath
+
+from zbcf_theory._table import Table
+from zbcf_theory.cli import options
+from zbcf_theory.spectrum.eigenvalues import eigenvalues
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_a(parser)
+    parser.add_argument("--count", type=int, default=10, help="how many (default: 10)")
+    parser.add_argument("--digits", type=int, help="compute this many significant digits")
+    parser.add_argument("--method", choices=["hermite", "nystrom"], help="default: hermite")
+    options.add_format(parser)
+
+
+def run(args: Namespace) -> int:
+    def cell(value: float) -> float | str:
+        return (
+            str(mpmath.nstr(value, args.digits, strip_zeros=False)) if args.digits else float(value)
+        )
+
+    rows = [
+        {"a": a, "j": j, "eigenvalue": cell(value)}
+        for a in args.a
+        for j, value in enumerate(
+            eigenvalues(a, args.count, method=args.method, digits=args.digits), start=1
+        )
+    ]
+    style = "" if args.digits else ".9e" if args.method == "nystrom" else ".11e"
+    options.show(Table(rows, {"a": ".15g", "eigenvalue": style}), args.format)
+    return 0

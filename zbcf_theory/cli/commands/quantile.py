@@ -1,0 +1,40 @@
+"""Quantiles of the limit law of Z_{n,a}. The 0.95 quantile is the critical value at level 5%.
+
+examples:
+  zbcf quantile 0.95
+  zbcf quantile 0.01 0.95 0.99 -a 1 3 --pearson
+  zbcf quantile 1e-20 --upper --json
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from zbcf_theory._checks import probability
+from zbcf_theory._table import Table
+from zbcf_theory.cli import options
+from zbcf_theory.laws.base import Law
+from zbcf_theory.laws.limit import limit_law
+from zbcf_theory.laws.pearson import pearson_law
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("probability", type=float, nargs="+", help="values of P(Z <= quantile)")
+    options.add_a(parser)
+    parser.add_argument("--upper", action="store_true", help="they are P(Z > quantile) instead")
+    parser.add_argument("--pearson", action="store_true", help="also give the paper's Pearson fit")
+    options.add_format(parser)
+
+
+def run(args: Namespace) -> int:
+    levels = [probability("a probability", p) for p in args.probability]
+    rows = []
+    for a in args.a:
+        laws: dict[str, Law] = {"quantile": limit_law(a)}
+        if args.pearson:
+            laws["pearson_quantile"] = pearson_law(a)
+        rows += [
+            {"a": a, "probability": p, "tail": "upper" if args.upper else "lower"}
+            | {name: float(law.isf(p) if args.upper else law.ppf(p)) for name, law in laws.items()}
+            for p in levels
+        ]
+    options.show(Table(rows, {"probability": ".15g"}), args.format)
+    return 0

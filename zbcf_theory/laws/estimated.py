@@ -1,0 +1,80 @@
+"""The law that goes with a numerically computed spectrum, and an estimate of its error."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zbcf_theory._checks import Array, warn
+from zbcf_theory.laws.base import Function
+from zbcf_theory.laws.weighted_chi_square import WeightedChiSquare, with_remainder
+from zbcf_theory.spectrum.nystrom import Spectrum
+
+_SMOOTH_TOLERANCE, _ROUGH_TOLERANCE = 1e-9, 1e-6
+
+
+class EstimatedLaw(WeightedChiSquare):
+    """A weighted chi-square sum whose terms are known only approximately.
+
+    It carries a rival, built from fewer terms that are each moved by their error. Where the two
+    differ by more than the relative `tolerance`, a result comes with an `AccuracyWarning`.
+    """
+
+    def __init__(
+        self, law: WeightedChiSquare, rival: WeightedChiSquare, tolerance: float, text: str
+    ) -> None:
+        super().__init__(*law._given)
+        self.tolerance, self._rival, self._text = tolerance, rival, text
+
+    def __repr__(self) -> str:
+        return f"<{self._text}: mean {self.mean():.6g}, tolerance {self.tolerance:g}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        law = WeightedChiSquare(*self._given)
+        return EstimatedLaw, (law, self._rival, self.tolerance, self._text)
+
+    def error(self, x: ArrayLike) -> Any:
+        """An estimate of the absolute error of `sf(x)` and `cdf(x)`."""
+        return np.abs(WeightedChiSquare(*self._given).sf(x) - self._rival.sf(x))
+
+    def _log(self, function: Function, x: Array) -> Array:
+        values = super()._log(function, x)
+        with np.errstate(invalid="ignore"):
+            error = np.abs(values - self._rival._log(function, x))
+            error /= np.where(values < np.log(np.finfo(float).tiny), -values, 1)
+        self._report(function, np.expm1(np.minimum(np.nan_to_num(error), 700)))
+        return values
+
+    def _quantile(self, tail: Literal["cdf", "sf"], p: Array) -> Array:
+        x = super()._quantile(tail, p)
+        with np.errstate(all="ignore"):
+            self._report("quantile", np.nan_to_num(np.abs(self._rival._quantile(tail, p) / x - 1)))
+        return x
+
+    def _report(self, name: str, errors: Array) -> None:
+        if (worst := errors.max()) > self.tolerance:
+            warn(
+                f"the {name} may have a relative error of up to {worst:.0e}: "
+                "the computed eigenvalues do not determine it better"
+            )
+
+
+def from_spectrum(spectrum: Spectrum, text: str) -> EstimatedLaw:
+    """The well-resolved eigenvalues, and one term for what they leave of the two traces."""
+
+    def law(tolerance: float, shift: int) -> WeightedChiSquare:
+        count = max(spectrum.resolved(tolerance), 1)
+        weights = (spectrum.values + shift * spectrum.errors)[:count]
+        total, squares = spectrum.traces + shift * spectrum.trace_errors
+        total, squares = total - weights.sum(), squares - weights @ weights
+        if not shift and total <= spectrum.trace_errors[0]:  # as far as can be seen, of finite rank
+            return WeightedChiSquare(weights)
+        total = max(total, spectrum.trace_errors[0])
+        # No further eigenvalue is larger than this. Rounding can swamp the squares that are left.
+        largest = np.clip(spectrum.values[count:].max(initial=0), total / 1e4, total)
+        if not 1e-4 * total * largest < squares < total * largest:
+            squares = total * largest / (1 + shift)
+        return WeightedChiSquare(*with_remainder(weights, total, squares))
+
+    tolerance = _SMOOTH_TOLERANCE if spectrum.converged else _ROUGH_TOLERANCE
+    return EstimatedLaw(law(1e-2, shift=0), law(1e-3, shift=1), tolerance, text)
