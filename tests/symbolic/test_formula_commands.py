@@ -1,4 +1,6 @@
 import io
+import math
+import re
 from fractions import Fraction
 
 import pytest
@@ -29,6 +31,20 @@ def test_cumulant_values_have_the_digits_asked_for(zbcf):
     assert Fraction(row["cumulant"]) == Fraction(true)
     (row,) = zbcf("cumulant", 4, "-a", 100, "--json").json()
     assert row["cumulant"] == pytest.approx(float(true), rel=1e-13, abs=0)
+
+
+def test_a_cumulant_beyond_the_range_of_a_float_is_printed_in_full(zbcf):
+    result = zbcf("cumulant", 200, "-a", 0.1, "--json")
+    eigenvalues = [Fraction(r["eigenvalue"]) for r in reference("eigenvalues") if r["a"] == "0.1"]
+    true = 2**199 * math.factorial(199) * sum(value**200 for value in eigenvalues[:10])
+    assert abs(Fraction(result.json()[0]["cumulant"]) / true - 1) < 1e-15
+
+
+@pytest.mark.parametrize("m", [1, 2, 3, 4])
+def test_the_formulas_in_the_manual_are_proved(zbcf, m):
+    blocks = (ROOT / "docs" / "formulas.md").read_text(encoding="utf-8").split("$$")[1::2]
+    (block,) = (block for block in blocks if f"kappa_{m}(a) " in block)
+    assert zbcf("check", m, re.sub(r"(?<![a-z])b(?![a-z])", "(a + 1)", block)).status == 0
 
 
 def test_check_proves_a_formula_from_an_argument_a_file_or_a_pipe(zbcf, monkeypatch):

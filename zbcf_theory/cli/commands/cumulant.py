@@ -9,6 +9,7 @@ examples:
 """
 
 import json
+import sys
 from argparse import ArgumentParser, Namespace
 
 from zbcf_theory._table import Table
@@ -38,8 +39,12 @@ def _values(m: int, values: list[float], digits: int | None) -> Table:
     from zbcf_theory.spectrum.cumulants import cumulant
 
     def value(a: float) -> float | str:
-        kappa = cumulant(m, a, digits=digits)
-        return float(kappa) if digits is None else str(nstr(kappa, digits, strip_zeros=False))
+        """A float where one will do, and otherwise text, which JSON readers do not round."""
+        wanted = 17 if digits is None else digits  # 17 digits fix a double
+        kappa = cumulant(m, a, digits=wanted)
+        if digits is None and sys.float_info.min <= kappa <= sys.float_info.max:
+            return float(kappa)
+        return str(nstr(kappa, wanted, strip_zeros=False))
 
     return Table([{"m": m, "a": a, "cumulant": value(a)} for a in values])
 
