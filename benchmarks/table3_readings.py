@@ -1,14 +1,14 @@
 """Which variance does each column of Table 3 match, and which fixed a does the column BE match?
 
 Prints the root mean square difference from the printed percentages, over the 16 distributions as
-they seem to have been simulated. Rounding and Monte Carlo error alone give about 0.6.
+they seem to have been simulated. Rounding and Monte Carlo error alone give about 0.5.
 """
 
 import math
 from functools import partial
 
 from zbcf_theory._table import Table
-from zbcf_theory.paper.simulated import NULL_REPLICATIONS, POWER_REPLICATIONS, SIZES
+from zbcf_theory.paper.simulated import SIZES
 from zbcf_theory.paper.simulated_power import (
     ALPHA,
     AS_SIMULATED,
@@ -22,12 +22,12 @@ from zbcf_theory.simulation.rates import rejection_rates
 
 LAWS = {name: AS_SIMULATED.get(name, name) for name in alternatives()}
 PRINTED = {(line["alternative"], int(line["n"])): line for line in printed(3)}
+REPLICATIONS = 40_000, 200_000  # more than the paper's, so that most of the error is the paper's
 N = 20  # where the divisor matters most
 
 
 def simulate(tests, n, borrowed=None):
-    counts = POWER_REPLICATIONS, NULL_REPLICATIONS
-    return rejection_rates(tests, LAWS, n, ALPHA, *counts, 0, 2, False, borrowed)
+    return rejection_rates(tests, LAWS, n, ALPHA, *REPLICATIONS, 0, 2, False, borrowed)
 
 
 def rms(rates, n, tests):
@@ -69,7 +69,7 @@ def divisors():
 
 
 def betsch_ebner():
-    tests = [f"BE({a})" for a in (0.05, 0.1, 0.25, 0.5, 1, 3)]
+    tests = [f"BE({a})" for a in (0.05, 0.1, 0.25, 1)]
     rates = simulate(tests, SIZES)
     rows = [{"n": n} | {test: rms(rates, n, {"BE": test}) for test in tests} for n in SIZES]
     return Table(rows, dict.fromkeys(tests, ".1f"))
