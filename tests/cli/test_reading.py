@@ -300,3 +300,47 @@ def test_damaged_text_never_crashes():
         except ValueError as error:
             outcomes.add(str(error)[:3])
     assert outcomes == {True, "lin", "the", "no "}
+
+
+def random_file(rng):
+    """A table of numbers, and one way in which a program might write it."""
+    rows, width = rng.integers(5, 15), rng.integers(1, 4)
+    decimals, scale = rng.choice([0, 1, 2, 3, 6], width), 10.0 ** rng.integers(0, 5, width)
+    table = rng.normal(rng.choice([0, 5]), 1, (rows, width)) * scale
+    delimiter, mark = rng.choice([*",;\t |"]), rng.choice([".", ","])
+    style, shorten = "," * (rng.random() < 0.2), rng.random() < 0.5
+
+    def cell(value, places):
+        text = f"{value:{style}.{places}f}"
+        text = text.rstrip("0").rstrip(".") if shorten and places else text
+        text = text.translate(str.maketrans(".,", mark + ".,".replace(mark, "")))
+        return f'"{text}"' if delimiter in text else text
+
+    lines = [list(map(cell, row, decimals)) for row in table]
+    if header := rng.random() < 0.7:
+        lines.insert(0, list("xyz"[:width]))
+    if rng.random() < 0.3:
+        lines = [[f"n{i}" if i or not header else "name", *row] for i, row in enumerate(lines)]
+    top = rng.choice(
+        ["", "", "Results of our trial 7\n", "Trial\n\n", "# a, b; 3 and so, on, too\n"]
+    )
+    expected = [
+        [round(float(v), int(d)) for v in c] for c, d in zip(table.T, decimals, strict=True)
+    ]
+    return top + "\n".join(map(delimiter.join, lines)), expected
+
+
+def test_random_files_are_read_rightly_or_called_ambiguous():
+    rng, refusals = np.random.default_rng(0), []
+    for _ in range(500):
+        text, expected = random_file(rng)
+        try:
+            columns = list(values(text).values())
+        except ValueError as error:
+            refusals.append(str(error))
+            continue
+        # A column of nothing but 1.234 may be read 1000 times too small, which the test ignores.
+        for column, truth in zip(columns, np.array(expected), strict=True):
+            assert any(np.allclose(np.multiply(column, k), truth) for k in (1, 1e3, 1e-3)), text
+    assert len(refusals) < 50
+    assert all("--" in refusal for refusal in refusals)

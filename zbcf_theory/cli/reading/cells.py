@@ -10,12 +10,12 @@ UNITS = "%$€£¥"
 
 
 def _number(mark: str, thousands: str) -> re.Pattern[str]:
-    sign, unit = f"[-+{MINUS}]?", f"[{UNITS}]"
+    sign, unit, gap = f"[-+{MINUS}]?", f"[{UNITS}]", f"[{GROUPING}]?"
     plain = rf"(?:\d++(?:[{mark}]\d++|\.(?<=[{mark}]))?|[{mark}]\d++)(?:[eE]{sign}\d{{1,4}})?"
     in_threes = rf"[1-9]\d{{0,2}}([{thousands}{GROUPING}])\d{{3}}(?:\1\d{{3}})*"
     in_lakhs = r"[1-9]\d?(?:,\d\d)+,\d{3}" if thousands == "," else "(?!)"
     digits = rf"(?:{plain}|(?:{in_threes}|{in_lakhs})(?:[{mark}]\d+)?|(?i:inf|infinity))"
-    return re.compile(rf"(?:{sign}|{sign}{unit}\s?|{unit}\s?{sign}){digits}(?:\s?{unit})?")
+    return re.compile(rf"(?:{sign}|{sign}{unit}{gap}|{unit}{gap}{sign}){digits}(?:{gap}{unit})?")
 
 
 NUMBER = {".": _number(".", ","), ",": _number(",", ".")}

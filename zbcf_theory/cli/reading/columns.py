@@ -30,7 +30,9 @@ def numeric_columns(
 ) -> list[Column]:
     """The wanted columns, or else all that hold numbers, but for the row names."""
     grid, body, labels = layout.grid, layout.body, _labels(layout.names)
-    starts = (Numbers(grid.column(j, body[:SAMPLE]), options) for j in range(len(labels)))
+    starts = (
+        Numbers(grid.column(j, body[:SAMPLE]), options, grid.delimiter) for j in range(len(labels))
+    )
     needs = {j: start.marks() for j, start in enumerate(starts) if start.is_numeric()}
     marks = {mark for needed in needs.values() for mark in needed}
 
@@ -48,7 +50,7 @@ def numeric_columns(
             if not wanted:
                 continue
         cells = grid.column(position, body)
-        numbers = Numbers(cells, options)
+        numbers = Numbers(cells, options, grid.delimiter)
         if not wanted and not numbers.is_numeric():
             if numbers.other.any():
                 count = numbers.number.sum()
@@ -63,7 +65,7 @@ def numeric_columns(
         if grid.delimiter and short.any():
             raise ValueError(ragged(grid, body[short.argmax()], len(labels)))
         try:
-            values, offset, remark = numbers.read(marks, grid.delimiter)
+            values, offset, remark = numbers.read(marks)
         except BadCell as error:
             raise ValueError(_located(error, layout, called)) from None
         if remark:

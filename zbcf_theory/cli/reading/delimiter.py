@@ -8,16 +8,14 @@ from zbcf_theory.cli.reading.cells import is_missing, is_number, is_word
 from zbcf_theory.cli.reading.options import UNDIVIDED, Options, quoted
 
 
-def trimmed(line: str, delimiter: str) -> str:
-    """A line without the blanks and semicolons around it, unless those separate its cells."""
-    if delimiter == " ":
-        line = line.replace("\t", " ")
-    return line.strip(" \t\n;".replace(delimiter, "") + " ")
+def padding(delimiter: str) -> str:
+    """What means nothing at either end of a line."""
+    return " \n" + "\t;".replace(delimiter, "")
 
 
 def split(line: str, delimiter: str) -> list[str]:
     """The cells of one line, however it is quoted."""
-    lines = [trimmed(line, delimiter)]
+    lines = [(line.replace("\t", " ") if delimiter == " " else line).strip(padding(delimiter))]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     return [cell.strip() for cell in next(reader)]
 
@@ -63,7 +61,7 @@ def find_delimiter(lines: Mapping[int, str], options: Options) -> str:
 
 def _within_numbers(line: str, delimiter: str, options: Options) -> bool:
     """Whether each comma, or each blank, of the line could be part of a number."""
-    line = trimmed(line, UNDIVIDED)
+    line = line.strip(padding(UNDIVIDED))
     parts = [part for part in line.split() if "," in part] if delimiter == "," else [line]
     return all(is_number(part, options.decimal) for part in parts)
 
@@ -82,10 +80,10 @@ def _separates(
     in_blanks = [n for n in inside if n not in whole and all(map(is_number, lines[n].split()))]
     if comma and (options.decimal == "," or 2 * len(in_blanks) > len(inside)):
         return False  # 3,6 1,8
-    if len(whole | set(inside)) == 1:
+    if len(whole) == 1 and whole == set(inside) and max(whole) >= max(votes[" "], default=0):
         return True  # a list on one line
 
-    first = min(*inside, *whole)
+    first = min([*inside, *whole])
     earlier = {n: split(line, delimiter) for n, line in lines.items() if n < first}
     worded = [n for n, row in earlier.items() if any(is_word(cell, options) for cell in row)]
     above = max(worded) if worded and options.header is not False else 0
@@ -102,9 +100,12 @@ def _separates(
         if n not in inside
     )
 
-    if comma and len(names) > 1 and ", " not in lines[above]:
-        return True  # x,y but not: Length, cm
-    if len(names) == 1 and above + 1 in lines and not counts_rows and (comma or not surely_divided):
+    if comma and len(names) > 1 and ", " not in lines[above]:  # x,y but not: Length, cm
+        return not _within_numbers(lines[above], ",", options)
+    if comma and len(votes[" "]) > 2 * len(rows):
+        return False  # a few commas, among columns split by blanks
+    one_name = len(names) == 1 and above + 1 in lines
+    if one_name and not counts_rows and (not surely_divided or (comma and " " not in names[0])):
         return False
     if surely_divided or (counts_rows and (not comma or len(names) > 1)):
         return True

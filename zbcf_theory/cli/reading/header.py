@@ -108,7 +108,7 @@ class Top:
 
     def _fits(self, row: list[str]) -> bool:
         """Whether a row has as many cells as a header has, and fills more than its first."""
-        if len(row) == self.used[-1] and self._has_row_names:
+        if self._is_short_header(row):
             return True
         if self._grid.delimiter == " ":
             return len(row) == self.width
@@ -128,29 +128,33 @@ class Top:
             return all(map(_UNIT.fullmatch, lower))
         if len(self.used) == 1:
             return " " not in upper[0] or bool(_UNIT.fullmatch(lower[0]))
-        return len(self._rows[index]) <= len(self._rows[index + 1]) and len(upper) >= len(lower) - (
-            self._has_row_names
-        )
+        corner = (len(upper) > 1 or not self._rows[index][0]) and self._has_row_names  # unnamed
+        return len(upper) + corner >= len(lower) and len(upper) <= self.width
 
     @cached_property
     def _has_row_names(self) -> bool:
-        """Whether a header that is one name short lacks that of R's row names."""
+        """Whether the first column could hold R's row names."""
         rows = [row for row in self._data if len(row) == self.width]
         first = [row[0] for row in rows]
         if not self._grid.delimiter or len(set(first)) < len(first):
+            return False
+        integers = all(map(_INTEGER.fullmatch, first))
+        if not integers and any(map(is_number, first)):
             return False
         if self._grid.quotes_first_cells:
             return True
         if self._grid.delimiter == "," and not any("." in cell for row in rows for cell in row[1:]):
             return False  # the extra cell may come from a decimal comma
-        if all(map(_INTEGER.fullmatch, first)):
-            return first == sorted(first, key=int)
-        return not any(map(is_number, first))
+        return not integers or first == sorted(first, key=int)
+
+    def _is_short_header(self, row: list[str]) -> bool:
+        """Whether a row names all columns but the row names. R allows no blank in a name."""
+        return len(row) == self.used[-1] and " " not in row[0] and self._has_row_names
 
     def _names(self, index: int) -> list[str]:
         """A name for each column. R's write.table gives none to the row names."""
         names = self._rows[index]
-        if len(names) == self.used[-1] and self._has_row_names:
+        if self._is_short_header(names):
             names = ["", *names]
         return names + [""] * (self.width - len(names)) * (not self._grid.delimiter)
 

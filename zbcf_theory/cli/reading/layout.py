@@ -104,11 +104,14 @@ def _without_footer(grid: Grid, body: range, top: Top, options: Options, notes: 
         notes.append(f"Skipped the text from {grid.place(body[stop])} on: {text}.")
 
     # A label that recurs in its column, such as "total" beside "free", is a category.
-    labels = Counter(cell for row in grid.rows(body[max(0, stop - SAMPLE) : stop]) for cell in row)
+    labels = {
+        index: next((cell for cell in grid.row(index) if not is_missing(cell, options)), "")
+        for index in body[max(0, stop - SAMPLE) : stop]
+    }
+    counts = Counter(labels.values())
     for index in body[max(1, stop - 10) : stop]:
-        row = grid.row(index)
-        label = next((cell for cell in row if not is_missing(cell, options)), "")
-        if _SUMMARY.fullmatch(label) and labels[label] == 1 and options.skip_footer is None:
+        label = labels[index]
+        if _SUMMARY.fullmatch(label) and counts[label] == 1 and options.skip_footer is None:
             raise ValueError(
                 f"{grid.place(index)}: {quoted(label)} looks like a summary, not an observation: "
                 f"give --skip-footer {len(grid) - index} to leave it out, or --skip-footer 0"

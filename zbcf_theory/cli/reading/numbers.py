@@ -1,28 +1,18 @@
 """From the cells of a column to its numbers, under the decimal mark that the file shows."""
 
-import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Context, Decimal
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zbcf_theory._checks import Array
-from zbcf_theory.cli.reading.cells import FAULT, GROUPING, MINUS, MISSING, NUMBER, UNITS, Stored
+from zbcf_theory.cli.reading.cells import GROUPING, MINUS, UNITS, Stored
 from zbcf_theory.cli.reading.options import Options, quoted
-
-Cells: TypeAlias = NDArray[np.object_]
-Mask: TypeAlias = NDArray[np.bool_]
+from zbcf_theory.cli.reading.traits import BLOCK, Cells, Mask, traits
 
 _OTHER = {".": ",", ",": "."}
 _NAME = {".": "point", ",": "comma"}
-_PLAIN = {
-    mark: str.maketrans(MINUS + mark, "-" * len(MINUS) + ".", other + GROUPING + UNITS + "\t")
-    for mark, other in _OTHER.items()
-}
-_UNIT = re.compile(f"[{UNITS}]")
 # Where the values differ by less than this share of their size, rounding each to a double would
 # cost the statistic digits.
 _NARROW = 1e-3
@@ -36,128 +26,114 @@ class BadCell(ValueError):
         self.index = index
 
 
-def _where(test: Callable[[str], object], cells: Cells, among: Mask) -> Mask:
-    out = np.zeros(cells.size, dtype=bool)
-    out[among] = np.fromiter(map(bool, map(test, cells[among])), dtype=bool)
-    return out
-
-
 class Numbers:
     """The cells of a column, sorted into numbers, missing values and the rest."""
 
-    def __init__(self, cells: Cells, options: Options) -> None:
-        self._cells, self._options = cells, options
-        given = np.ones(cells.size, dtype=bool)
-        if options.missing:
-            given = ~_where(options.missing.__contains__, cells, given)
-        self._point = _where(NUMBER["."].fullmatch, cells, given)
-        self._comma_only = _where(NUMBER[","].fullmatch, cells, given & ~self._point)
-        self.number = self._point | self._comma_only
-        self.missing = ~given | _where(MISSING.fullmatch, cells, ~self.number)
+    def __init__(self, cells: Cells, options: Options, delimiter: str | None) -> None:
+        self._cells, self._options, self._delimiter = cells, options, delimiter
+        self._is = traits(cells)
+        self.missing = self._is("missing")
+        for text in options.missing:
+            self.missing |= cells == text
+        self.number = (self._is("number.") | self._is("number,")) & ~self.missing
         self.other = ~self.number & ~self.missing
+        self._typed = self.number  # those that are written with the file's decimal mark
+        if not delimiter:
+            self._typed = self.number & [type(cell) is not Stored for cell in cells]
 
     def is_numeric(self) -> bool:
         """Whether at least half the values are numbers, or a spreadsheet's failures to give one."""
-        numbers = self.number.sum() + _where(FAULT.fullmatch, self._cells, self.other).sum()
-        return bool(numbers and 2 * numbers >= (~self.missing).sum())
+        numbers = np.count_nonzero(self.number | (self.other & self._is("fault")))
+        return bool(numbers and 2 * numbers >= np.count_nonzero(~self.missing))
 
     def marks(self) -> list[str]:
         """The decimal marks that some cell cannot be read without."""
-        needs_point = any(
-            type(cell) is not Stored and not NUMBER[","].fullmatch(cell)
-            for cell in self._cells[self._point]
-            if not cell.isdigit()
-        )
-        return ["."] * needs_point + [","] * bool(self._comma_only.any())
+        return [mark for mark, other in _OTHER.items() if self._fails(other).any()]
 
-    def read(self, elsewhere: set[str], delimiter: str | None) -> tuple[Array, Decimal, str]:
+    def read(self, elsewhere: set[str]) -> tuple[Array, Decimal, str]:
         """The values less an offset, the offset, and a remark on separators if there are any.
 
         `elsewhere` holds the decimal marks that the file's columns need.
         """
         if self.other.any():
-            cell = self._cells[self.other.argmax()]
-            uncalculated = "is a formula without a stored value: open the workbook and save it"
-            self._refuse(self.other, uncalculated if cell[0] == "=" else "is not a number")
-        typed = self.number
-        if not delimiter:
-            typed = typed & ~_where(Stored.__instancecheck__, self._cells, typed)
-        text = "".join(self._cells[typed])
-        if _UNIT.search(text):
-            self._refuse_mixed_units(typed)
-        mark = self._options.decimal or self._choose(typed, text, elsewhere, delimiter)
-        if mark == "," or self._comma_only.any():
-            wrong = typed & ~_where(NUMBER[mark].fullmatch, self._cells, typed)
-            self._refuse(wrong, f"is not a number with a decimal {_NAME[mark]}")
-        grouped = any(char in text for char in _OTHER[mark] + GROUPING) and not _UNIT.search(text)
-        remarks = ["decimal commas"] * (mark == "," and "," in text)
-        remarks += ["thousands separators"] * (grouped or _OTHER[mark] in text)
-        plain = not remarks and text.isascii() and not _UNIT.search(text)
-        return (*self._values(None if plain else mark), " and ".join(remarks))
+            formula = self._cells[self.other.argmax()].startswith("=")
+            advice = "is a formula without a stored value: open the workbook and save it"
+            raise self._bad(self.other, advice if formula else "is not a number")
+        for unit in UNITS:  # a sign such as % does not change the test, if every cell has it
+            marked = self._has(unit)
+            fewer = min(marked, self.number & ~marked, key=np.count_nonzero)
+            self._refuse(fewer, f"is unlike the other cells in its use of {unit}")
+        mark = self._options.decimal or self._choose(elsewhere)
+        self._refuse(self._fails(mark), f"is not a number with a decimal {_NAME[mark]}")
+        remarks = {
+            "decimal commas": mark == "," and self._has(",").any(),
+            "thousands separators": (self._has(_OTHER[mark]) | self._has("grouped")).any(),
+        }
+        return (*self._values(mark), " and ".join(filter(remarks.get, remarks)))
 
-    def _choose(self, typed: Mask, text: str, elsewhere: set[str], delimiter: str | None) -> str:
+    def _has(self, trait: str) -> Mask:
+        return self._typed & self._is(trait)
+
+    def _fails(self, mark: str) -> Mask:
+        return self._typed & ~self._is("number" + mark)
+
+    def _choose(self, elsewhere: set[str]) -> str:
         """The decimal mark. In 1,234 and 1.234 the sign could also separate thousands."""
-        if "," not in text and "." not in text:
-            return "."
-        own = self.marks()
-        if own == ["."] and "," not in text:
-            return "."
-        holds = {m: _where(re.compile(f"[{m}]").search, self._cells, typed) for m in _OTHER}
-        if own:
-            mark = max(own, key=lambda mark: holds[mark].sum())
+        points, commas = self._has("."), self._has(",")
+        if own := self.marks():
+            mark = max(own, key=lambda mark: np.count_nonzero(self._has(mark)))
             # Among numbers like 3.6, a 3,333 may be a slip, unless others are surely grouped.
-            doubtful = holds[_OTHER[mark]]
-            both = _where(NUMBER[_OTHER[mark]].fullmatch, self._cells, doubtful)
-            if len(own) > 1 or not doubtful.any() or (doubtful & ~both).any():
+            doubtful = self._has(_OTHER[mark])
+            if not doubtful.any() or (doubtful & self._fails(_OTHER[mark])).any():
                 return mark
-        elif len(elsewhere) == 1 and not (holds["."].any() and holds[","].any()):
+            if self._fails(mark).any():
+                return mark  # under which the reading stops at a cell
+        elif len(elsewhere) == 1 and not (points.any() and commas.any()):
             return next(iter(elsewhere))
-        elif "," in text:
-            doubtful = holds[","]
-        elif delimiter == ";" or "," in elsewhere or self._is_like_thousands(typed, holds["."]):
-            doubtful = holds["."]
+        elif commas.any():
+            doubtful = commas
+        elif points.any() and (self._delimiter == ";" or elsewhere or self._like_thousands(points)):
+            doubtful = points
         else:
             return "."
         raise self._bad(doubtful, "is ambiguous: give --decimal point or --decimal comma")
 
-    def _is_like_thousands(self, typed: Mask, dotted: Mask) -> bool:
+    def _like_thousands(self, points: Mask) -> bool:
         """Whether the column is like 850, 980, 1.070: whole numbers above those with a point."""
 
-        def digits(cells: Iterable[str]) -> list[int]:
-            return [sum(map(str.isdigit, cell.partition(".")[0])) for cell in cells]
+        def digits(among: Mask) -> Iterator[int]:
+            return (sum(map(str.isdigit, cell.partition(".")[0])) for cell in self._cells[among])
 
-        wholes = digits(self._cells[typed & ~dotted])
-        return max(wholes, default=0) == 3 > min(digits(self._cells[dotted]))
+        return 3 >= max(digits(self._typed & ~points), default=0) > max(1, min(digits(points)))
 
-    def _refuse_mixed_units(self, typed: Mask) -> None:
-        """A sign such as % or $ does not change the test, as long as every cell has it."""
-        unit = next(match[0] for cell in self._cells[typed] if (match := _UNIT.search(cell)))
-        marked = _where(lambda cell: unit in cell, self._cells, typed)
-        bare = self.number & ~marked
-        self._refuse(
-            min(bare, marked, key=np.sum), f"is unlike the other cells in its use of {unit}"
-        )
+    def _texts(self, mark: str) -> Iterator[str]:
+        """The numbers as float() and Decimal() read them."""
+        cells = self._cells[self.number]
+        to_clean = (self._has("unusual") | self._has(_OTHER[mark]))[self.number]
+        changes = dict.fromkeys(_OTHER[mark] + GROUPING + UNITS, "") | dict.fromkeys(MINUS, "-")
+        for i in range(0, cells.size, BLOCK):
+            block, which = cells[i : i + BLOCK].copy(), to_clean[i : i + BLOCK]
+            if which.any():
+                text = "\0".join(block[which].tolist())
+                for old, new in (changes | {mark: "."}).items():
+                    text = text.replace(old, new)
+                block[which] = text.split("\0")
+            yield from block.tolist()
 
-    def _values(self, mark: str | None) -> tuple[Array, Decimal]:
-        def texts() -> Iterator[str]:
-            cells = self._cells[self.number]
-            if mark is None:
-                return iter(cells)
-            return (c if type(c) is Stored else c.translate(_PLAIN[mark]) for c in cells)
-
-        values, offset = np.fromiter(map(float, texts()), dtype=float), Decimal(0)
-        out_of_range = "is beyond the range of a double: rescale the column"
+    def _values(self, mark: str) -> tuple[Array, Decimal]:
+        values, offset = np.fromiter(map(float, self._texts(mark)), dtype=float), Decimal(0)
+        lost = self.number & self._is("digit")
         if not np.isfinite(values).all():
-            infinite = self.number.copy()
-            infinite[self.number] = np.isinf(values)
-            self._refuse(_where(re.compile(r"\d").search, self._cells, infinite), out_of_range)
-        elif values.size and values.max() / 2 - values.min() / 2 <= _NARROW * abs(values[0]):
-            offset, subtract = Decimal(next(texts())), Context(prec=20).subtract
-            values = np.fromiter((subtract(Decimal(t), offset) for t in texts()), dtype=float)
-        if values.size and abs(values).max() < sys.float_info.min:
-            tiny = self.number.copy()
-            tiny[self.number] = [Decimal(text) != offset for text in texts()]
-            self._refuse(tiny, out_of_range)
+            lost[self.number] &= np.isinf(values)
+        elif values.size:
+            if values.max() / 2 - values.min() / 2 <= _NARROW * abs(values[0]):
+                offset, subtract = Decimal(next(self._texts(mark))), Context(prec=20).subtract
+                exact = (subtract(Decimal(text), offset) for text in self._texts(mark))
+                values = np.fromiter(exact, dtype=float)
+            if abs(values).max() >= sys.float_info.min:
+                return values, offset
+            lost[self.number] = [Decimal(text) != offset for text in self._texts(mark)]
+        self._refuse(lost, "is beyond the range of a double: rescale the column")
         return values, offset
 
     def _refuse(self, cells: Mask, reason: str) -> None:

@@ -3,18 +3,19 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
 
 from zbcf_theory.cli.reading.cells import FAULT, is_number
-from zbcf_theory.cli.reading.delimiter import find_delimiter, split, trimmed
+from zbcf_theory.cli.reading.delimiter import find_delimiter, padding, split
 from zbcf_theory.cli.reading.grid import Grid
 from zbcf_theory.cli.reading.options import SAMPLE, Options, check_cells, counted, listed
 
 _DECLARATION = re.compile(rb'"?sep=([ -~\t])"?\n')  # Excel's way to name the delimiter
 _RULE = re.compile(r"[-=+|: \t]*(?:---|===)[-=+|: \t]*|```\w*")  # as in Markdown
+_MARKUP = ("#", "--", "==", "+-", "|", "`")  # how a comment or a rule can start
 _LOOK = 2000  # characters of a line that are enough to judge it
 
 
@@ -74,49 +75,60 @@ def _records(
     lines: Iterator[tuple[int, str]], delimiter: str, comments: dict[int, list[str]]
 ) -> Iterator[tuple[int, list[str]]]:
     """The cells of each record and the line on which it starts. Comments are set aside."""
-    padded_quote = re.compile(rf'(?<=")[ ]+(?={re.escape(delimiter)})')
+    read_quoted, around = _quoted_reader(lines, delimiter), padding(delimiter)
     line = ""
     for number, raw in lines:
-        above, line = line, trimmed(raw, delimiter)
+        above, line = line, (raw.replace("\t", " ") if delimiter == " " else raw).strip(around)
         if not line:
             yield number, []
-        elif (line[0] in "#=+|`" or line[:2] == "--") and _is_comment(
-            line, delimiter, is_number(above)
-        ):
-            comments[number] = (
-                split(line[:_LOOK].lstrip("# "), delimiter) if number < SAMPLE else []
-            )
-        elif '"' not in line:  # the common case, and much quicker
-            cells = line.split(delimiter)
-            yield number, list(map(str.strip, filter(None, cells) if delimiter == " " else cells))
+        elif line.startswith(_MARKUP) and _is_comment(line, delimiter, is_number(above)):
+            names = split(line[:_LOOK].lstrip("# "), delimiter) if number < SAMPLE else []
+            comments[number] = names
+        elif '"' in line:
+            yield number, read_quoted(number, line)
+        elif delimiter == " ":
+            yield number, [cell.strip() for cell in line.split(" ") if cell]
         else:
-            yield number, _quoted_record(number, padded_quote.sub("", line), lines, delimiter)
+            yield number, [*map(str.strip, line.split(delimiter))]
 
 
-def _quoted_record(
-    number: int, first: str, lines: Iterator[tuple[int, str]], delimiter: str
-) -> list[str]:
-    """A record with quotes. It takes further lines for as long as a quote is open."""
-    taken = [first]
+def _quoted_reader(
+    lines: Iterator[tuple[int, str]], delimiter: str
+) -> Callable[[int, str], list[str]]:
+    """A reader of records with quotes. It takes further lines for as long as a quote is open."""
+    padded_quote = re.compile(rf'" +(?={re.escape(delimiter)})')
+    first: list[str] = []
+    further: list[str] = []
 
     def feed() -> Iterator[str]:
-        yield first + "\n"
-        for _, line in lines:
-            taken.append(line)
-            yield line
+        while True:
+            if first:
+                yield first.pop()
+            elif more := next(lines, None):
+                further.append(more[1])
+                yield more[1]
+            else:
+                return
 
-    try:
-        row = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True))
-    except csv.Error as error:
-        raise ValueError(
-            f"line {number}: a quotation mark is out of place ({error}); "
-            f"if the line is a title, give --skip {number}"
-        ) from None
-    # Two stray quotes, such as ditto marks, would make one cell of all the rows between them.
-    if len(taken) > 1 and all(
-        line.count(delimiter) >= len(row) - 1
-        and any(map(is_number, line[:_LOOK].replace('"', "").strip().split(delimiter)))
-        for line in taken
-    ):
-        raise ValueError(f"line {number}: a stray quotation mark joins this row to the next")
-    return [cell.strip() for cell in row]
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True)
+
+    def read(number: int, line: str) -> list[str]:
+        first.append((padded_quote.sub('"', line) if '" ' in line else line) + "\n")
+        further.clear()
+        try:
+            row = next(reader)
+        except csv.Error as error:
+            raise ValueError(
+                f"line {number}: a quotation mark is out of place ({error}); "
+                f"if the line is a title, give --skip {number}"
+            ) from None
+        # Two stray quotes, such as ditto marks, would make one cell of all the rows between them.
+        if further and all(
+            part.count(delimiter) >= len(row) - 1
+            and any(map(is_number, part[:_LOOK].replace('"', "").strip().split(delimiter)))
+            for part in (line, *further)
+        ):
+            raise ValueError(f"line {number}: a stray quotation mark joins this row to the next")
+        return [*map(str.strip, row)]
+
+    return read
