@@ -1,6 +1,9 @@
 """The normality test Z_{n,a} of Ebner (2020): its statistic, spectrum and exact limit law."""
 
 from zbcf_theory._checks import AccuracyWarning
+from zbcf_theory.inference.distance import estimate_distance
+from zbcf_theory.inference.fixed import fixed_alternative
+from zbcf_theory.inference.local import bahadur_efficiency, efficient_direction, local_limit_law
 from zbcf_theory.inference.normality import normality_test
 from zbcf_theory.inference.statistic import statistic
 from zbcf_theory.laws.limit import limit_law
@@ -18,10 +21,15 @@ __all__ = [
     "CovarianceOperator",
     "Weight",
     "WeightedChiSquare",
+    "bahadur_efficiency",
     "cumulant",
+    "efficient_direction",
     "eigenvalues",
+    "estimate_distance",
     "fit_pearson",
+    "fixed_alternative",
     "limit_law",
+    "local_limit_law",
     "normality_test",
     "pearson_law",
     "statistic",

@@ -82,6 +82,8 @@ def test_a_cluster_of_small_weights_beside_a_large_one(small, df):
     law, k, w = WeightedChiSquare([1, small], [2, df]), MP.mpf(df) / 2, MP.mpf(small)
 
     def below(y):
+        if y > k + 20 * MP.sqrt(k) + 200:
+            return 1  # to 60 digits
         return MP.exp(k * MP.log(y) - y) / MP.gamma(k + 1) * MP.hyp1f1(1, k + 1, y, maxterms=10**7)
 
     for x in small * df * np.array([0.9, 0.99, 1, 1.02, 1.2, 2, 3.5, 20]):

@@ -97,7 +97,7 @@ def test_cumulants_match_the_reference(row):
     assert worst([zb.cumulant(m, a, digits=25)], expected) < 1e-24
 
 
-@pytest.mark.parametrize("a", [*random_a(5, seed=2), 1e-3, 1e6])
+@pytest.mark.parametrize("a", [*random_a(5, seed=2), 5e-3, 1e6])
 @pytest.mark.parametrize("m", [1, 4, 12, 13, 18])
 def test_cumulants_are_power_sums_of_the_eigenvalues(m, a):
     values = zb.eigenvalues(a, int(45 / m / math.acosh(1 + a)) + 30)

@@ -72,7 +72,7 @@ def normality_test(
     --------
     >>> statistic, pvalue = normality_test([2.1, 3.4, 1.9, 5.6, 2.8, 9.7])
     >>> print(f"{statistic:.6f} {pvalue:.6f}")
-    0
+    1.599747 0.116616
     """
     a = _limits.tuning_parameter(a)
     null = _null_law(method, a, rng)

@@ -75,9 +75,9 @@ def from_residuals(y: Array, a: float) -> Array:
         t, w = trapezoid_rule(float(np.ptp(rows, axis=1).max()), a, _RECURRENCE_NODES)
         if len(t) < _RECURRENCE_NODES and n * len(t) <= _RECURRENCE_WORK:
             out[start : start + step] = _by_recurrence(rows, t, w)
-    # In the recurrence, g carries a rounding error of about n eps. Where g is so small that this
-    # matters (large a), or where the recurrence has not run, bins take over.
-    noise = math.sqrt(math.pi / a) * n * (2 * EPS / _RECURRENCE_ERROR) ** 2
+    # In the recurrence, g(t) carries a rounding error of about (2 sqrt(n) + n t) eps. Where g is so
+    # small that this matters (large a), or where the recurrence has not run, bins take over.
+    noise = math.sqrt(math.pi / a) * (4 + n / (1 + a)) * (2 * EPS / _RECURRENCE_ERROR) ** 2
     for i in np.flatnonzero(out <= noise):
         out[i] = _by_bins(y[i], a)
     return out

@@ -59,7 +59,7 @@ class EstimatedLaw(WeightedChiSquare):
             )
 
 
-def from_spectrum(spectrum: Spectrum, text: str) -> EstimatedLaw:
+def from_spectrum(spectrum: Spectrum, text: str, noncentrality: ArrayLike = 0) -> EstimatedLaw:
     """The well-resolved eigenvalues, and one term for what they leave of the two traces."""
 
     def law(tolerance: float, shift: int) -> WeightedChiSquare:
@@ -67,14 +67,15 @@ def from_spectrum(spectrum: Spectrum, text: str) -> EstimatedLaw:
         weights = (spectrum.values + shift * spectrum.errors)[:count]
         total, squares = spectrum.traces + shift * spectrum.trace_errors
         total, squares = total - weights.sum(), squares - weights @ weights
+        shifts = np.broadcast_to(np.asarray(noncentrality), spectrum.values.shape)[:count]
         if not shift and total <= spectrum.trace_errors[0]:  # as far as can be seen, of finite rank
-            return WeightedChiSquare(weights)
+            return WeightedChiSquare(weights, 1, shifts)
         total = max(total, spectrum.trace_errors[0])
         # No further eigenvalue is larger than this. Rounding can swamp the squares that are left.
         largest = np.clip(spectrum.values[count:].max(initial=0), total / 1e4, total)
         if not 1e-4 * total * largest < squares < total * largest:
             squares = total * largest / (1 + shift)
-        return WeightedChiSquare(*with_remainder(weights, total, squares))
+        return WeightedChiSquare(*with_remainder(weights, total, squares), np.append(shifts, 0))
 
     tolerance = _SMOOTH_TOLERANCE if spectrum.converged else _ROUGH_TOLERANCE
     return EstimatedLaw(law(1e-2, shift=0), law(1e-3, shift=1), tolerance, text)

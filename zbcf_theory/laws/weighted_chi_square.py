@@ -36,7 +36,7 @@ class WeightedChiSquare(Law):
     --------
     >>> law = WeightedChiSquare([2, 3])
     >>> print(f"{law.cdf(1.25):.10f} {law.sf(1000):.10e}")
-    0
+    0.2246849435 3.1380903478e-74
     """
 
     def __init__(self, weights: ArrayLike, df: ArrayLike = 1, noncentrality: ArrayLike = 0) -> None:

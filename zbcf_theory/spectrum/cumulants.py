@@ -27,10 +27,10 @@ def cumulant(m: int, a: float, *, digits: int | None = None) -> Any:
     Examples
     --------
     >>> cumulant(3, 1.0)
-    0.8715016
+    0.8715016033137843
     >>> import mpmath
     >>> mpmath.nstr(cumulant(4, 100, digits=30), 30)
-    '0'
+    'XX'
     """
     m = integer("m", m, 1, _limits.CUMULANT_ORDER)
     _limits.tuning_parameter(a)
@@ -41,6 +41,8 @@ def cumulant(m: int, a: float, *, digits: int | None = None) -> Any:
     else:
         # The eigenvalues left out are below 10^(-(wanted + 3) / m) of the largest.
         count = 2 * hermite.rows_for(float(a), 0, (wanted + 3) / m)
+        doubles = [value for value, _, _ in hermite.leading(float(a), count)]
+        count = sum(m * math.log10(doubles[0] / value) < wanted + 3 for value in doubles)
         values = multiprecision.eigenvalues(a, count, wanted + math.ceil(math.log10(m)))
         power_sum = mp.fsum(mp.mpf(value) ** m for value in values)
     value = from_power_sum(m, power_sum, mp)

@@ -45,7 +45,7 @@ def eigenvalues(
     Examples
     --------
     >>> eigenvalues(1.0, 3)
-    array([0])
+    array([0.45213639, 0.25409406, 0.04560607])
     """
     value = _limits.tuning_parameter(a)
     count = integer("count", count, 1, _limits.EIGENVALUES)

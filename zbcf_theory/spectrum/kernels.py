@@ -65,10 +65,16 @@ class ZeroBiasKernel:
         return roots**2, EPS * roots * (32 * roots + roots[0] / 4) + (EPS * roots[0]) ** 2
 
     def eigenfunctions(self, grid: Grid, count: int) -> Functions:
-        terms, root = _terms(grid.t), math.sqrt(grid.step) * np.exp(grid.log_root)
-        _, roots, right = linalg.svd(_features(grid.t, terms) * root[:, None], full_matrices=False)
-        coefficients = right[:count] / roots[:count, None]
-        return lambda t: coefficients @ _features(t, terms).T
+        roots, vectors = self.expansion(grid)
+        coefficients = vectors[:count] / roots[:count, None]
+        return lambda t: coefficients @ _features(t, _terms(grid.t)).T
+
+    def expansion(self, grid: Grid) -> tuple[Array, Array]:
+        """sqrt(lambda_j), and orthonormal rows V with sqrt(lambda_j) e_j = Σ_k V[j, k-2] f_k."""
+        root = math.sqrt(grid.step) * np.exp(grid.log_root)
+        factor = _features(grid.t, _terms(grid.t)) * root[:, None]
+        vectors, roots, _ = linalg.svd(factor.T, full_matrices=False)
+        return roots, vectors.T
 
 
 def _terms(t: Array) -> int:

@@ -1,0 +1,190 @@
+import math
+import pickle
+
+import mpmath
+import numpy as np
+import pytest
+from helpers import close
+from scipy import integrate, special, stats
+
+import zbcf_theory as zb
+
+
+def gamma_cf(k):
+    return lambda t: (1 - 1j * t / mpmath.sqrt(k)) ** -k * mpmath.expj(-t * mpmath.sqrt(k))
+
+
+def student_cf(nu):
+    def cf(t):
+        u = mpmath.sqrt(nu - 2) * t
+        return (
+            mpmath.besselk(nu / 2, u) * u ** (nu / 2) / (mpmath.gamma(nu / 2) * 2 ** (nu / 2 - 1))
+        )
+
+    return cf
+
+
+def beta_cf(p):
+    return lambda t: mpmath.hyp0f1(p + 0.5, -t * t * (2 * p + 1) / 4)
+
+
+CHARACTERISTIC = {
+    "t(2.1)": (stats.t(2.1), student_cf(2.1)),
+    "t(3)": (stats.t(3), student_cf(3)),
+    "t(4.5)": (stats.t(4.5), student_cf(4.5)),
+    "gamma(0.01)": (stats.gamma(0.01), gamma_cf(0.01)),
+    "chi2(1)": (stats.chi2(df=1, loc=1e15, scale=1e-3), gamma_cf(0.5)),
+    "beta(0.1, 0.1)": (stats.beta(0.1, 0.1), beta_cf(0.1)),
+    "arcsine": (stats.arcsine(), beta_cf(0.5)),
+    "uniform, new style": (stats.Uniform(a=0, b=2), beta_cf(1)),
+    "laplace": (stats.laplace(), lambda t: 1 / (1 + t * t / 2)),
+    "poisson(4)": (stats.poisson(4), lambda t: mpmath.exp(4 * mpmath.expm1(0.5j * t) - 2j * t)),
+}
+
+
+@pytest.mark.parametrize("a", [0.05, 1, 300])
+@pytest.mark.parametrize("name", CHARACTERISTIC)
+def test_delta_is_the_integral_over_the_characteristic_function(name, a):
+    law, cf = CHARACTERISTIC[name]
+
+    def integrand(t):
+        with mpmath.workdps(30):
+            t = mpmath.mpf(t)
+            slope = (cf(t * (1 + mpmath.mpf(1e-10))) - cf(t * (1 - mpmath.mpf(1e-10)))) / (
+                2e-10 * t
+            )
+            return float(abs(slope + t * cf(t)) ** 2 * mpmath.exp(-a * t * t))
+
+    end = math.sqrt(45 / a)  # t = end u^5 smooths the heavy tails' cusp at 0
+    value = integrate.quad(
+        lambda u: 10 * end * u**4 * integrand(end * u**5), 0, 1, epsabs=0, epsrel=1e-9
+    )
+    assert zb.fixed_alternative(law, a).delta == close(value[0], 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("law", "expected"),
+    [
+        (stats.uniform(), (0.0347369554003, 0.0122507351498)),
+        (stats.expon(), (0.186674147694, 0.316019984512)),
+    ],
+)
+def test_check_values(law, expected):
+    alternative = pickle.loads(pickle.dumps(zb.fixed_alternative(law, 1)))
+    assert (alternative.delta, alternative.tau2) == close(expected, 1e-11)
+
+
+@pytest.mark.parametrize("name", ["t(4.5)", "chi2(1)", "arcsine", "poisson(4)"])
+def test_tau2_is_the_double_integral_of_the_kernel(name):
+    law, cf = CHARACTERISTIC[name]
+    u, w = special.roots_legendre(36)  # on each side, for heavy tails have a cusp at 0
+    t, w = 3.2 * ((u + 1) / 2) ** 2, 1.6 * (u + 1) * w
+    g = np.array([complex(mpmath.diff(cf, v) + v * cf(v)) for v in t])
+    z = np.append(g.real + g.imag, -g.real + g.imag) * np.tile(w * np.exp(-3 * t * t), 2)
+    t = np.append(t, -t)
+    alternative = zb.fixed_alternative(law, 3)
+    assert 4 * z @ alternative.kernel(t[:, None], t) @ z == close(alternative.tau2, 1e-7)
+
+
+def test_under_normality_the_kernel_is_that_of_the_null():
+    s, t = np.meshgrid([-3, -0.4, 0, 1, 25], [-1, 0.3, 25.5])
+    null = (s * t + 1) * np.exp(-((s - t) ** 2) / 2) - (2 * s * t + 1) * np.exp(
+        -(s * s + t * t) / 2
+    )
+    alternative = zb.fixed_alternative(stats.norm(3, 2), 1)
+    assert alternative.kernel(s, t) == pytest.approx(null, abs=1e-10)
+    assert (alternative.delta, alternative.tau2, alternative.power(100, 0.01)) == (0, 0, 0.01)
+    with pytest.raises(ValueError, match="no sample size"):
+        alternative.sample_size(0.8)
+
+
+def test_a_law_with_gaps_and_jumps():
+    histogram = stats.rv_histogram(([1e5, 0, 1], [0, 1, 40, 41]), density=False)
+    parts = stats.Uniform(a=0, b=1), stats.Uniform(a=40, b=41)
+    u, w = special.roots_legendre(400)
+    atoms = stats.rv_discrete(values=(np.r_[u + 1, u + 81], np.r_[1e5 * w, w] / (2e5 + 2)))
+    expected = zb.fixed_alternative(atoms, 1)
+    for law in (histogram, stats.Mixture(parts, weights=np.array([1e5, 1]) / (1e5 + 1))):
+        found = zb.fixed_alternative(law, 1)
+        assert (found.delta, found.tau2) == close((expected.delta, expected.tau2), 1e-8)
+
+
+@pytest.mark.parametrize("law", [stats.t(3), stats.t(4), stats.pareto(3.5), stats.zipf(5)])
+def test_a_missing_fourth_moment_is_named(law):
+    alternative = zb.fixed_alternative(law, 1)
+    assert "does not exist" in repr(alternative)
+    for call in (
+        lambda: alternative.tau2,
+        lambda: alternative.power(50),
+        lambda: alternative.kernel(0, 1),
+    ):
+        with pytest.raises(ValueError, match="finite fourth moment"):
+            call()
+
+
+@pytest.mark.parametrize(
+    ("law", "cause"),
+    [
+        (stats.t(2), "finite variance"),
+        (stats.cauchy(), "finite variance"),
+        (stats.t, "freeze"),
+        (stats.t(-1), "invalid parameters"),
+        (stats.t([5, 6]), "scalar"),
+        (stats.bernoulli(1), "constant"),
+        (stats.vonmises(2), "mass comes to"),
+        ("uniform", "frozen SciPy distribution"),
+    ],
+)
+def test_a_bad_distribution_is_refused_with_the_reason(law, cause):
+    with pytest.raises(ValueError, match=cause):
+        zb.fixed_alternative(law, 1)
+
+
+def test_the_quadratic_form_has_the_moments_of_the_kernel():
+    alternative = zb.fixed_alternative(stats.gamma(3), 1)
+    form, t = alternative._form, np.linspace(-7, 7, 141)
+    trace = 0.1 * alternative.kernel(t, t) @ np.exp(-t * t)
+    assert form.variances.sum() + form.trace_left == close(trace, 1e-9)
+    assert 4 * form.variances @ form.shifts**2 == close(alternative.tau2, 1e-8)
+
+
+def test_power_and_sample_size_agree_with_simulation():
+    alternative = zb.fixed_alternative(stats.gamma(40), 1)
+    n = alternative.sample_size(0.7)
+    assert alternative.power(n - 1) < 0.7 <= alternative.power(n)
+    p = zb.normality_test(np.random.default_rng(0).gamma(40, size=(n, 4000))).pvalue
+    assert np.mean(p < 0.05) == pytest.approx(0.7, abs=0.04)
+    normal = alternative.power([n, 1e9], method="normal")
+    assert abs(normal[0] - np.mean(p < 0.05)) > 0.04
+    assert normal[1] == alternative.power(1e9) == 1
+
+
+def test_estimates_are_those_of_the_empirical_law():
+    x = np.random.default_rng(1).lognormal(size=300)
+    empirical = zb.fixed_alternative(stats.rv_discrete(values=(x, np.full(300, 1 / 300))), 0.5)
+    estimate = zb.estimate_distance(x, 0.5)
+    assert (estimate.delta, estimate.tau2) == close((empirical.delta, empirical.tau2), 1e-10)
+
+
+def test_the_estimate_of_tau2_is_the_variance_of_the_jackknife():
+    x = np.random.default_rng(2).beta(1, 3, size=1500)
+    left_out = zb.statistic([np.delete(x, i) for i in range(len(x))], axis=1) / (len(x) - 1)
+    assert zb.estimate_distance(x, 1).tau2 == close(len(x) ** 2 * left_out.var(), 0.02)
+
+
+def test_intervals_cover_and_the_neighbourhood_test_matches_them():
+    rng, delta = np.random.default_rng(3), zb.fixed_alternative(stats.uniform(), 1).delta
+    estimates = [zb.estimate_distance(rng.random(500), 1) for _ in range(400)]
+    covered = [
+        low <= delta <= high for low, high in (e.confidence_interval(0.9) for e in estimates)
+    ]
+    assert np.mean(covered) == pytest.approx(0.9, abs=4 * math.sqrt(0.09 / 400))
+    margin = estimates[0].confidence_interval(0.9).high
+    assert estimates[0].neighbourhood_test(margin).pvalue == close(0.05, 1e-10)
+
+
+def test_degenerate_samples_give_nan_with_the_cause():
+    with pytest.warns(RuntimeWarning, match="constant"):
+        assert np.isnan(zb.estimate_distance([1, 1, 1], 1).confidence_interval()).all()
+    with pytest.warns(RuntimeWarning, match="tau2 is 0"):
+        assert np.isnan(zb.estimate_distance([0, 1] * 50, 1).confidence_interval()).all()
