@@ -91,6 +91,10 @@ def run(args: Namespace) -> int:
     if missing := sum(column.missing for column in columns):
         notes.append(f"Left out {counted(missing, 'missing cell')}.")
     notes.append(_METHODS[args.method].format(**simulation))
+    # Where docs/simulation.md finds the true level more than a tenth off a nominal 5%.
+    small = [row["n"] for row in rows if row["n"] < (100 if row["a"] > 1 else 30)]
+    if small and args.method != "monte-carlo":
+        notes.append(f"At n = {min(small)} that is rough: consider --method monte-carlo.")
     styles: dict[str, Any] = {
         "pvalue": lambda row: probability_text(row["log_pvalue"]),
         "log_pvalue": None,
