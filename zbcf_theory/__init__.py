@@ -1,36 +1,24 @@
 """The normality test Z_{n,a} of Ebner (2020): its statistic, spectrum and exact limit law."""
 
-from zbcf_theory._checks import AccuracyWarning
-from zbcf_theory.inference.distance import estimate_distance
-from zbcf_theory.inference.fixed import fixed_alternative
-from zbcf_theory.inference.local import bahadur_efficiency, efficient_direction, local_limit_law
-from zbcf_theory.inference.normality import normality_test
-from zbcf_theory.inference.statistic import statistic
-from zbcf_theory.laws.limit import limit_law
-from zbcf_theory.laws.operator import CovarianceOperator
-from zbcf_theory.laws.pearson import fit_pearson, pearson_law
-from zbcf_theory.laws.weighted_chi_square import WeightedChiSquare
-from zbcf_theory.spectrum.cumulants import cumulant
-from zbcf_theory.spectrum.eigenvalues import eigenvalues
-from zbcf_theory.spectrum.weights import Weight
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "AccuracyWarning",
-    "CovarianceOperator",
-    "Weight",
-    "WeightedChiSquare",
-    "bahadur_efficiency",
-    "cumulant",
-    "efficient_direction",
-    "eigenvalues",
-    "estimate_distance",
-    "fit_pearson",
-    "fixed_alternative",
-    "limit_law",
-    "local_limit_law",
-    "normality_test",
-    "pearson_law",
-    "statistic",
-]
+_PUBLIC_MODULES = ("paper", "plots", "simulation", "symbolic")
+
+if TYPE_CHECKING:
+    from zbcf_theory._api import *  # noqa: F403
+else:
+    # Nothing loads before it is used, so the command can catch a Ctrl-C while NumPy starts.
+    def __getattr__(name):
+        if name in _PUBLIC_MODULES:
+            return importlib.import_module(f"{__name__}.{name}")
+        if name == "__all__" or not name.startswith("_"):
+            api = importlib.import_module(f"{__name__}._api")
+            if name == "__all__" or name in api.__all__:
+                return globals().setdefault(name, getattr(api, name))
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return [*__getattr__("__all__"), *_PUBLIC_MODULES, "__version__"]

@@ -74,16 +74,27 @@ def test_check_values(law, expected):
     assert (alternative.delta, alternative.tau2) == close(expected, 1e-11)
 
 
-@pytest.mark.parametrize("name", ["t(4.5)", "chi2(1)", "arcsine", "poisson(4)"])
-def test_tau2_is_the_double_integral_of_the_kernel(name):
+def miss_of_the_double_integral(name, nodes):
+    """4 ∫∫ K_W z z w w over tau2, less 1, with z from the characteristic function."""
     law, cf = CHARACTERISTIC[name]
-    u, w = special.roots_legendre(36)  # on each side, for heavy tails have a cusp at 0
+    u, w = special.roots_legendre(nodes)  # on each side, for heavy tails have a cusp at 0
     t, w = 3.2 * ((u + 1) / 2) ** 2, 1.6 * (u + 1) * w
     g = np.array([complex(mpmath.diff(cf, v) + v * cf(v)) for v in t])
     z = np.append(g.real + g.imag, -g.real + g.imag) * np.tile(w * np.exp(-3 * t * t), 2)
     t = np.append(t, -t)
     alternative = zb.fixed_alternative(law, 3)
-    assert 4 * z @ alternative.kernel(t[:, None], t) @ z == close(alternative.tau2, 1e-7)
+    return 4 * z @ alternative.kernel(t[:, None], t) @ z / alternative.tau2 - 1
+
+
+@pytest.mark.parametrize("name", ["chi2(1)", "arcsine", "poisson(4)"])
+def test_tau2_is_the_double_integral_of_the_kernel(name):
+    assert abs(miss_of_the_double_integral(name, 36)) < 1e-8
+
+
+def test_under_heavy_tails_the_double_integral_converges_to_tau2_at_the_rate_of_its_cusp():
+    # For t(nu), K_W has the cusp |s - t|^(nu - 2), so the product rule has the order nu - 1.
+    coarse, fine = (miss_of_the_double_integral("t(4.5)", nodes) for nodes in (18, 36))
+    assert math.log2(coarse / fine) == pytest.approx(3.5, abs=0.1)
 
 
 def test_under_normality_the_kernel_is_that_of_the_null():

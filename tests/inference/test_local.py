@@ -62,8 +62,8 @@ def test_the_local_law_is_the_limit_of_simulation_from_f_n():
     u, cut = rng.random((draws, n)), special.ndtr(0.7)
     x = special.ndtri(np.where(high, cut + (1 - cut) * u, cut * u))
     z = zb.statistic(x, axis=1)
-    assert stats.kstest(z, zb.local_limit_law(lambda x: 8 * step(x), 1).cdf).statistic < 0.05
-    assert stats.kstest(z, zb.limit_law(1).cdf).statistic > 0.3
+    assert stats.kstest(z, zb.local_limit_law(lambda x: 8 * step(x), 1).cdf).pvalue > 1e-3
+    assert stats.kstest(z, zb.limit_law(1).cdf).pvalue < 1e-10  # the null law does not fit
 
 
 @pytest.mark.parametrize("c", [lambda x: 0, lambda x: x, lambda x: x * x - 1])

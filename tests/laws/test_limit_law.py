@@ -83,3 +83,8 @@ def test_the_numeric_path_loads_no_heavy_module():
         "assert not {'sympy', 'matplotlib', 'scipy.stats'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_the_pearson_fit_is_as_far_off_as_the_readme_says():
+    p = np.array([1e-6, 1e-10])
+    assert (zb.pearson_law(1).sf(zb.limit_law(1).isf(p)) / p).round(1).tolist() == [1.5, 8.8]

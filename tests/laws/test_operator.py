@@ -189,3 +189,10 @@ def test_a_bad_kernel_is_refused_with_the_reason(kernel, cause):
 def test_a_bad_weight_or_count_is_refused_with_the_reason(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_nearly_equal_eigenvalues_keep_even_and_odd_functions_apart():
+    pairs = CovarianceOperator(None, Weight.gaussian(0.01)).eigenpairs(2)
+    assert pairs.values[1] == close(pairs.values[0], 1e-6)
+    ratios = pairs.functions(-6.0) / pairs.functions(6.0)
+    assert sorted(ratios) == pytest.approx([-1, 1], abs=1e-13)

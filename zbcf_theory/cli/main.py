@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from zbcf_theory import __version__
 from zbcf_theory._table import printable
 
 # Each is a module of `commands`, with `configure(parser)` and `run(args) -> exit status`, whose
@@ -67,8 +68,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str]) -> int:
-    from zbcf_theory import __version__
-
     layout = argparse.RawDescriptionHelpFormatter
     parser = _Parser(
         prog="zbcf",

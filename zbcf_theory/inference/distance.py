@@ -65,7 +65,7 @@ def estimate_distance(x: ArrayLike, a: float, *, nan_policy: str = "propagate") 
     --------
     >>> estimate = estimate_distance(np.arange(1000), 1.0)
     >>> print("{:.4f} {:.4f}".format(*estimate.confidence_interval(0.95)))
-    XX
+    0.0279 0.0416
     """
     a = _limits.tuning_parameter(a)
     samples = as_samples(x, 0, nan_policy)

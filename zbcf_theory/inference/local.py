@@ -20,8 +20,8 @@ from zbcf_theory.inference.statistic import DECAY, trapezoid_rule
 from zbcf_theory.laws.estimated import EstimatedLaw, from_spectrum
 from zbcf_theory.laws.operator import CovarianceOperator
 from zbcf_theory.spectrum import nystrom
-from zbcf_theory.spectrum.kernels import ZeroBiasKernel
 from zbcf_theory.spectrum.weights import Weight
+from zbcf_theory.spectrum.zero_bias import ZeroBiasKernel
 
 # The normal density underflows beyond 37. The odd end keeps nodes off 0, where c may be 0/0.
 _EDGES = np.linspace(-37.0, 37.0 + 1 / math.pi, 4096)
@@ -52,7 +52,7 @@ def local_limit_law(c: Callable[[Array], Any], a: float) -> EstimatedLaw:
     >>> from zbcf_theory import limit_law
     >>> law = local_limit_law(lambda x: 4 * np.sign(x), 1.0)
     >>> print(f"{law.sf(limit_law(1.0).isf(0.05)):.6f}")
-    XX
+    0.374380
     """
     direction = _direction(c, a)
     return from_spectrum(direction.spectrum, f"local limit law at a={a}", direction.noncentrality)
@@ -67,7 +67,7 @@ def bahadur_efficiency(c: Callable[[Array], Any], a: float) -> float:
     Examples
     --------
     >>> print(f"{bahadur_efficiency(lambda x: x**3, 1.0):.6f}")
-    XX
+    0.779620
     """
     spectrum, noncentrality, variance, square = _direction(c, a)
     if variance <= 1e-13 * square:
@@ -123,10 +123,7 @@ def _direction(c: Callable[[Array], Any], a: float) -> _Direction:
     for k in range(2, len(coefficients) + 2):
         before, h = h, (x * h - math.sqrt(k) * before) / math.sqrt(k + 1)
         coefficients[k - 2] = (1, -1, -1, 1)[k % 4] * (mass @ h)
-    noncentrality = np.zeros_like(spectrum.values)
-    count = min(len(noncentrality), len(vectors))
-    noncentrality[:count] = (vectors[:count] @ coefficients) ** 2
-    return _Direction(spectrum, noncentrality, variance, square)
+    return _Direction(spectrum, (vectors @ coefficients) ** 2, variance, square)
 
 
 def _sampled(c: Callable[[Array], Any]) -> tuple[Array, Array, Array, float, float]:

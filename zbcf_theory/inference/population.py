@@ -150,7 +150,7 @@ def _atoms(
 
 
 def _beyond(parts: Array, place: Array) -> Array:
-    """Continue the last octaves (place = 1 is the end) geometrically: the sums, and their errors."""
+    """Continue the last octaves (place = 1 is the end) geometrically: sums and their errors."""
     first, second, last = (
         parts[:, (place > 2.0**-k) & (place <= 2.0 ** (1 - k))].sum(1) for k in (3, 2, 1)
     )

@@ -41,7 +41,7 @@ class Rule(NamedTuple):
         return self.centres[:, None] + self.halves[:, None] * _NODES
 
     def masses(self) -> Array:
-        return self.values * _WEIGHTS
+        return np.asarray(self.values * _WEIGHTS)
 
     def points(self, widest: float) -> tuple[Array, Array]:
         """Nodes and masses, after panels wider than `widest` have been cut."""
@@ -100,7 +100,7 @@ def adapt(
         noise = 1e-13 * np.abs(values) @ _WEIGHTS
         noise += np.ptp(values, axis=1) * np.spacing(abs(centres)) / halves
         done = errors <= allowed(centres) + noise
-        spent += np.count_nonzero(~done)
+        spent += int(np.count_nonzero(~done))
         done |= (halves < np.maximum(narrowest, 4 * np.spacing(abs(centres)))) | (
             spent > _MOST_PANELS
         )

@@ -19,9 +19,9 @@ from zbcf_theory.inference.sample import BLOCK, Axis, as_samples
 DECAY = 48.0  # exp(-48) = 1e-21 leaves room for the factor t^6 of a symmetric sample at large a
 _A_MIN, _A_MAX = 1e-20, 1e20  # within these, t^TERMS neither overflows nor underflows
 
-# Bins of half-width k sqrt(a) leave k^p / sqrt(p!) after p Taylor terms: 2e-19 for these.
-_HALF_WIDTH, _TERMS = 0.25, 18
-_LONGEST_FFT = 1 << 24
+# Bins of half-width k sqrt(a) leave k^p / sqrt(p!) after p Taylor terms: 5e-17 for these.
+_HALF_WIDTH, _TERMS = 0.25, 16
+_LONGEST_FFT = 1 << 22
 _RECURRENCE_NODES, _RECURRENCE_WORK = 1000, 100_000  # beyond either, bins are faster (measured)
 _RECURRENCE_ERROR = 1e-11
 
@@ -69,8 +69,8 @@ def from_residuals(y: Array, a: float) -> Array:
     """Z_{n,a} for each row of scaled residuals."""
     n = y.shape[1]
     out = np.zeros(len(y))
-    step = max(1, BLOCK // n)
-    for start in range(0, len(y), step):
+    step = min(BLOCK // 2 // n, 512)  # 0 for a sample that is large enough to go to bins at once
+    for start in range(0, len(y), step) if step else ():
         rows = y[start : start + step]
         t, w = trapezoid_rule(float(np.ptp(rows, axis=1).max()), a, _RECURRENCE_NODES)
         if len(t) < _RECURRENCE_NODES and n * len(t) <= _RECURRENCE_WORK:
@@ -97,12 +97,14 @@ def _by_recurrence(y: Array, t: Array, w: Array) -> Array:
     y = np.ascontiguousarray(y.T)
     turn = np.exp(1j * t[1] * y)
     wave = np.ones_like(turn)
-    total: Array = np.zeros(y.shape[1])
-    for node, weight in zip(t, w, strict=True):
-        g = 1j * (y * wave).sum(0) + node * wave.sum(0)
-        total += weight * (g.real**2 + g.imag**2)
+    parts, twice = wave.view(float), np.repeat(y, 2, axis=1)  # real and imaginary side by side
+    plain, weighted = np.empty((2, len(t), parts.shape[1]))
+    for m in range(len(t)):
+        np.einsum("jk->k", parts, out=plain[m])
+        np.einsum("jk,jk->k", twice, parts, out=weighted[m])
         wave *= turn
-    return total / len(y)
+    g = 1j * weighted.view(complex) + t[:, None] * plain.view(complex)
+    return np.asarray(np.einsum("m,mk->k", w, g.real**2 + g.imag**2) / len(y))
 
 
 def _by_bins(y: Array, a: float) -> float:
@@ -146,10 +148,12 @@ def _bin_moments(y: Array, width: float) -> tuple[Array, Array]:
         number = np.rint(block / width)
         first = np.flatnonzero(np.append(True, number[1:] != number[:-1]))
         u = block - number * width
-        power, moments = np.ones_like(u), np.empty((_TERMS + 1, len(first)))
-        for row in moments:
-            np.add.reduceat(power, first, out=row)
-            power *= u
+        power, moments = u.copy(), np.empty((_TERMS + 1, len(first)))
+        moments[0] = np.diff(first, append=len(u))
+        for k in range(1, _TERMS + 1):
+            np.add.reduceat(
+                power if k == 1 else np.multiply(power, u, out=power), first, out=moments[k]
+            )
         found.append(number[first])
         sums.append(moments)
     bins, where = np.unique(np.concatenate(found), return_inverse=True)

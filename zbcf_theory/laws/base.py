@@ -148,4 +148,4 @@ class Law(ABC):
 
 def _exp(values: Any) -> Any:
     with np.errstate(under="ignore", over="ignore"):
-        return np.exp(values)
+        return np.exp(values, out=values if np.ndim(values) else None)

@@ -62,8 +62,18 @@ def invert(terms: Terms, mantissa: float, exponent: int, ratios: Array) -> Inver
         pull = (r / room) @ (half_df + half_nc * (x / room))
         return math.log(pull / (1 + 1 / p) if upper else pull - 1 / p)
 
+    # Brackets. With y = (1 - 2 w_1 c) x, an upper saddle has a pull above df_1 / 2y, and below 4
+    # while p < x / 2. The nearest singularity, y or -p, is never further away than `most`.
+    most = 2 + half_df.sum() + half_nc.sum() + math.sqrt(x * half_nc.sum())
+    if upper:
+        least_p, least_y = min(x / 2, 1 / 4), min(x / 2, half_df[0] / (2 + 4 / x))
+        ends = math.log(least_p / (x - least_p)), math.log((x - least_y) / least_y)
+    else:
+        ends = -1, math.log(most)
+
     with np.errstate(all="ignore"):
-        p, room = point(optimize.brentq(imbalance, -150 if upper else -1, 150, xtol=1e-14))
+        # The saddle is at least 1 / sqrt(most) wide in theta, and need only be hit roughly.
+        p, room = point(optimize.brentq(imbalance, *ends, xtol=0.02 / math.sqrt(most)))
         b, m = r / room, half_nc * (x / room)
         log_room = np.log(room / x) if x > 1e-200 else np.log(room) - log_x
         log_room = np.where(r * abs(p) < x / 2, np.log1p(-r * p / x), log_room)
@@ -88,6 +98,7 @@ def invert(terms: Terms, mantissa: float, exponent: int, ratios: Array) -> Inver
         # Halving the step squares the error; add the rounding of the phases, and the cut-off end.
         halved = np.abs(2 * parts.real[..., ::2].sum(-1) / sums - 1) ** 2
         errors = halved + (sizes @ (EPS * (2 + np.abs(z) / 2)) + sizes[..., -1]) / np.abs(sums)
+        errors += 1.5 * EPS * abs(p)  # K(c) and cx are each about as large as p
         units = [[math.log(abs(p))], [math.log(mantissa) + exponent * math.log(2)]]
         logs = (peak - p * ratios) + (np.log(sums) - units)
     return Inverse(bool(upper), logs, np.where(np.isfinite(logs), errors, np.inf))

@@ -32,7 +32,7 @@ class Eigenpairs:
     def functions(self, t: ArrayLike) -> Array:
         """The eigenfunctions at t, one along each index of a new first axis.
 
-        They are orthonormal under the weight, and positive on their rightmost large lobe.
+        They are orthonormal under the weight, and positive on their rightmost lobe.
         """
         points = real_array("t", t)
         if not np.isfinite(points).all():
@@ -89,7 +89,7 @@ class CovarianceOperator:
         ours = _sampled(functions, fine)
         theirs = _sampled(self._kernel.eigenfunctions(coarse, count), fine)
         theirs *= np.where(np.vecdot(ours, theirs) < 0, -1, 1)[:, None]
-        large = np.abs(ours) > np.abs(ours).max(1, keepdims=True) / 2
+        large = np.abs(ours) > np.abs(ours).max(1, keepdims=True) / 50
         signs = np.sign([row[where][-1] for row, where in zip(ours, large, strict=True)])
         return Eigenpairs(
             *self._spectrum.leading(count),

@@ -13,17 +13,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from zbcf_theory._checks import EPS, Array, warn
+from zbcf_theory._checks import EPS, Array
 from zbcf_theory.laws.base import Function
 from zbcf_theory.laws.contour import Terms, invert
 
 TOLERANCE = 1e-11  # of a probability, or of its logarithm where the probability underflows
 
-# With 8 panels to a binade, the singularity at x = 0 lets the coefficients fall 34-fold each.
-_BITS, _MOST_BITS, _ORDER = 3, 48, 12
+# With 2 panels to a binade, the singularity at x = 0 lets the coefficients fall 10-fold each.
+_BITS, _MORE_BITS, _MOST_BITS, _ORDER = 1, 2, 43, 16
 _NODES = chebyshev.chebpts1(_ORDER)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1)).T
-_TO_POWERS = np.array(
+_TO_POWERS = 2.0 ** np.arange(_ORDER) * np.array(
     [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, _ORDER - 1 - k)) for k in range(_ORDER)]
 )
 _CACHED = 4096
@@ -31,8 +31,8 @@ _BLOCK = 1 << 15
 
 
 class _Panel(NamedTuple):
-    upper: bool  # which tail row 0 of `powers` holds; row 1 is the density
-    powers: Array  # NaN if the panel must be cut
+    tail: Function  # the smaller one, in row 0 of `powers`; row 1 is the density
+    powers: Array  # of the distance from the middle, in panel widths; NaN if the panel must be cut
     errors: dict[Function, float]
 
 
@@ -42,38 +42,56 @@ class Panels:
     def __init__(self, terms_at: Callable[[float], Terms]) -> None:
         self._panel = functools.lru_cache(_CACHED)(functools.partial(_build, terms_at))
 
-    def __call__(self, function: Function, x: Array) -> Array:
+    def __call__(self, function: Function, x: Array) -> tuple[Array, float]:
+        """The logarithms, and an estimate of their largest error in the sense of TOLERANCE."""
         out, worst = np.empty_like(x), 0.0
-        for start in range(0, len(x), _BLOCK):
-            part = slice(start, start + _BLOCK)
-            out[part], error = self._evaluate(function, x[part], _BITS)
-            worst = max(worst, error)
-        if worst > TOLERANCE:
-            warn(f"the {function} is good only to a relative error of about {worst:.0e}")
-        return out
+        with np.errstate(under="ignore", divide="ignore"):
+            if len(x) == 1:
+                out[0], worst = self._one(function, float(x[0]), _BITS)
+            else:
+                for start in range(0, len(x), _BLOCK):
+                    part = slice(start, start + _BLOCK)
+                    out[part], error = self._many(function, x[part], _BITS)
+                    worst = max(worst, error)
+        return out, worst
 
-    def _evaluate(self, function: Function, x: Array, bits: int) -> tuple[Array, float]:
-        mantissa, exponent = np.frexp(x)
-        position = mantissa * 2.0 ** (bits + 1)  # from 2^bits up to 2^(bits + 1)
-        cell = np.floor(position)
-        local = 2 * (position - cell) - 1
-        keys, index = _distinct(cell.astype(np.int64) + (exponent.astype(np.int64) - 1 << bits))
+    def _one(self, function: Function, x: float, bits: int) -> tuple[float, float]:
+        """The same arithmetic as `_many`, without the overhead of arrays."""
+        mantissa, exponent = math.frexp(x)
+        cell, local = divmod(mantissa * 2.0 ** (bits + 1), 1)
+        panel = self._panel(int(cell) + ((exponent - 1) << bits), bits)
+        out = 0.0
+        for coefficient in panel.powers[int(function == "pdf"), ::-1].tolist():
+            out = out * (local - 0.5) + coefficient
+        if math.isnan(out) and bits < _MOST_BITS:
+            return self._one(function, x, bits + _MORE_BITS)
+        if function != "pdf":
+            out = min(out, 0) if panel.tail == function else np.log1p(-np.exp(min(out, 0.0)))
+        return out, panel.errors[function]
+
+    def _many(self, function: Function, x: Array, bits: int) -> tuple[Array, float]:
+        local, exponent = np.frexp(x)
+        local *= 2.0 ** (bits + 1)  # from 2^bits up to 2^(bits + 1)
+        cell = np.floor(local)
+        local -= cell + 0.5
+        cell += (exponent - 1) * 2.0**bits
+        keys, index = _distinct(cell.astype(np.int64))
         panels = [self._panel(key, bits) for key in keys]
 
-        powers = np.array([panel.powers[int(function == "pdf")] for panel in panels])
-        out = _horner(powers, index, local)
-        other = [function != "pdf" and panel.upper != (function == "sf") for panel in panels]
-        if any(other):
-            flip = np.flatnonzero(np.array(other)[index])
-            with np.errstate(under="ignore", divide="ignore"):
-                out[flip] = np.log1p(-np.exp(np.minimum(out[flip], 0)))
+        powers = np.array([panel.powers for panel in panels])[:, int(function == "pdf")]
+        out, term = np.zeros_like(x), cell
+        for column in np.ascontiguousarray(powers.T[::-1]):
+            out *= local
+            out += column.take(index, out=term, mode="wrap")  # "wrap" spares a buffer
         if function != "pdf":
             np.minimum(out, 0, out=out)
+            flip = np.flatnonzero(np.array([panel.tail != function for panel in panels])[index])
+            out[flip] = np.log1p(-np.exp(out[flip]))
 
         error = max(panel.errors[function] for panel in panels)
         if bits < _MOST_BITS and np.isnan(powers[:, 0]).any():
             again = np.isnan(out)
-            out[again], finer = self._evaluate(function, x[again], bits + _BITS)
+            out[again], finer = self._many(function, x[again], bits + _MORE_BITS)
             error = max(error, finer)
         return out, error
 
@@ -89,20 +107,13 @@ def _distinct(keys: np.ndarray) -> tuple[list[int], np.ndarray]:
     return (low + np.flatnonzero(present)).tolist(), (present.cumsum() - 1)[keys]
 
 
-def _horner(powers: Array, index: np.ndarray, local: Array) -> Array:
-    out: Array = powers[:, -1].take(index)
-    for column in powers.T[-2::-1]:
-        out *= local
-        out += column.take(index)
-    return out
-
-
 def _build(terms_at: Callable[[float], Terms], key: int, bits: int) -> _Panel:
     exponent, cell = divmod(key, 1 << bits)
     middle = (1 << bits) + cell + 0.5
     mantissa = middle / 2 ** (bits + 1)
     terms = terms_at(math.ldexp(mantissa, exponent))
     upper, logs, errors = invert(terms, mantissa, exponent, 1 + _NODES / (2 * middle))
+    tail: Function = "sf" if upper else "cdf"
     with np.errstate(all="ignore"):
         centre = logs[:, [_ORDER // 2]]
         series = (logs - centre) @ _TO_CHEBYSHEV
@@ -111,11 +122,11 @@ def _build(terms_at: Callable[[float], Terms], key: int, bits: int) -> _Panel:
         size = np.abs(logs).max(1)
         attainable = TOLERANCE / 100 + 8 * np.minimum(errors[:, _ORDER // 2], 1e-3) + 4 * EPS * size
         if bits < _MOST_BITS and not np.all((error <= attainable) & np.isfinite(error)):
-            return _Panel(upper, np.full_like(logs, np.nan), {"pdf": 0, "cdf": 0, "sf": 0})
+            return _Panel(tail, np.full_like(logs, np.nan), {"pdf": 0, "cdf": 0, "sf": 0})
         powers = series @ _TO_POWERS
         powers[:, :1] += centre
         underflows = logs.max(1) < math.log(np.finfo(float).tiny)
-        tail, density = np.nan_to_num(np.where(underflows, error / size, error), nan=np.inf)
-        complement = tail / np.expm1(max(-logs[0].max(), EPS))
-    sf, cdf = (tail, complement) if upper else (complement, tail)
-    return _Panel(upper, powers, {"pdf": density, "cdf": cdf, "sf": sf})
+        direct, density = np.fmin(np.where(underflows, error / size, error), np.inf)
+        complement = direct / np.expm1(max(-logs[0].max(), EPS))
+    sf, cdf = (direct, complement) if upper else (complement, direct)
+    return _Panel(tail, powers, {"pdf": density, "cdf": cdf, "sf": sf})

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zbcf_theory import _limits
-from zbcf_theory._checks import EPS, Array, frozen, integer, real_array
+from zbcf_theory._checks import Array, frozen, integer, real_array, warn
 from zbcf_theory.laws.base import Function, Law
 from zbcf_theory.laws.contour import Terms
-from zbcf_theory.laws.panels import Panels
+from zbcf_theory.laws.panels import TOLERANCE, Panels
+from zbcf_theory.laws.quantile import positive_quantile
 from zbcf_theory.spectrum import cumulants, multiprecision
 
 _DF_MIN, _PARAMETER_MAX = 1e-12, 1e12
@@ -97,6 +98,12 @@ class WeightedChiSquare(Law):
         return self._terms
 
     def _log(self, function: Function, x: Array) -> Array:
+        values, error = self._log_with_error(function, x)
+        if error > TOLERANCE:
+            warn(f"the {function} is good only to a relative error of about {error:.0e}")
+        return values
+
+    def _log_with_error(self, function: Function, x: Array) -> tuple[Array, float]:
         w, df, nc = self._terms
         far = _FAR * float(1 + df.sum() + nc.sum()) * float(w[0])
         if x.min() > 0 and x.max() < far:
@@ -107,39 +114,11 @@ class WeightedChiSquare(Law):
         at_zero = -(df @ (np.log(w) + math.log(2)) + nc.sum()) / 2
         out[x == 0] = at_zero if df.sum() == 2 else math.copysign(math.inf, 2 - df.sum())
         between = (x > 0) & (x < far)
-        out[between] = self._panels(function, x[between])
-        return out
+        out[between], error = self._panels(function, x[between])
+        return out, error
 
     def _quantile(self, tail: Literal["cdf", "sf"], p: Array) -> Array:
-        """Newton's method for log(-log tail) against log x, which is close to a straight line."""
-        sign = 1 if tail == "sf" else -1
-        least, most = math.ulp(0.0), sys.float_info.max
-        x = np.full_like(p, min(self.mean(), most))
-        low, high = np.zeros_like(p), np.full_like(p, math.inf)
-        active = np.arange(len(p))
-        for iteration in range(200):
-            here = x[active]
-            # The search is kept apart from subclasses, which would comment on each trial point.
-            log_tail = WeightedChiSquare._log(self, tail, here)
-            log_pdf = WeightedChiSquare._log(self, "pdf", here)
-            with np.errstate(all="ignore"):
-                miss = sign * np.log(log_tail / np.log(p[active]))
-                slope = np.exp(np.log(here) + log_pdf - log_tail) / -log_tail
-                step = np.where(np.isfinite(miss / slope), -miss / slope, -np.sign(miss) * math.inf)
-                reach = 2.0 ** min(iteration, 6)  # trust grows, as far trial points are costly
-                new = np.clip(here * np.exp(np.clip(step, -reach, reach)), least, most)
-            below = low[active] = np.where(miss < 0, here, low[active])
-            above = high[active] = np.where(miss > 0, here, high[active])
-            # A small miss means that this step of Newton's leaves only its square.
-            done = (abs(miss) < 1e-8) & (abs(step) < 1e-8) | (new == here)
-            done |= below >= above * (1 - 4 * EPS)
-            astray = (new <= below) | (new >= above) | (iteration > 20 and iteration % 2 == 0)
-            astray &= ~done & (below > 0) & (above < math.inf)
-            new[astray] = np.sqrt(below[astray]) * np.sqrt(above[astray])
-            x[active] = np.where(done, np.clip(new, below, above), new)
-            if not len(active := active[~done]):
-                return np.where(high == least, 0, np.where(low == most, math.inf, x))
-        raise ArithmeticError("the search for a quantile did not converge")
+        return positive_quantile(self._log_with_error, tail, p, start=self.mean())
 
     def _cumulant(self, m: int, mp: Any) -> Any:
         w, df, nc = self._terms

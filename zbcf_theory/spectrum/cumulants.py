@@ -30,7 +30,7 @@ def cumulant(m: int, a: float, *, digits: int | None = None) -> Any:
     0.8715016033137843
     >>> import mpmath
     >>> mpmath.nstr(cumulant(4, 100, digits=30), 30)
-    'XX'
+    '6.87203200593340595699188665553e-18'
     """
     m = integer("m", m, 1, _limits.CUMULANT_ORDER)
     _limits.tuning_parameter(a)

@@ -84,7 +84,7 @@ def leading(a: float, count: int) -> list[tuple[float, int, int]]:
     """The largest eigenvalues, each with its parity and its rank within that parity."""
     smallest = 1e-300
     refusal = ValueError(
-        f"count = {count} is too large at a = {a:g}: eigenvalues below {smallest:g} are not computed"
+        f"count = {count} is too large at a = {a:g}: it reaches eigenvalues below {smallest:g}"
     )
     if count * decay(a) > 750:  # certainly too small, so spare the work
         raise refusal

@@ -9,6 +9,7 @@ from scipy import linalg
 
 from zbcf_theory._checks import EPS, Array, real_array
 from zbcf_theory.spectrum.weights import Grid
+from zbcf_theory.spectrum.zero_bias import ZeroBiasKernel
 
 Functions: TypeAlias = Callable[[Array], Array]  # points (1-d) -> one row for each function
 # (s, t, p, q) -> K(s, t) exp(p + q): with the weight folded in, a growing kernel need not overflow.
@@ -31,72 +32,6 @@ class Kernel(Protocol):
 
     def eigenfunctions(self, grid: Grid, count: int) -> Functions:
         """The leading eigenvectors, extended to all t by the eigenvalue equation."""
-
-
-class ZeroBiasKernel:
-    """K_Z(s,t) = (st + 1) exp(-(s-t)²/2) - (2st + 1) exp(-(s²+t²)/2) = Σ_{k>=2} f_k(s) f_k(t).
-
-    The closed form cancels near the origin. The singular values of the matrix of the
-    f_k(t) = sqrt((k+1)/k!) t^k exp(-t²/2) do not.
-    """
-
-    negligible = 1e-28
-    _MOST_ENTRIES = 4e7
-
-    def diagonal(self, grid: Grid) -> Array:
-        square = grid.t**2
-        values = square * -np.expm1(-square) + (-np.expm1(-square) - square * np.exp(-square))
-        values = np.where(square < 1e-8, 1.5 * square**2, values)
-        return np.asarray(grid.step * values * np.exp(2 * grid.log_root))
-
-    def affords(self, grid: Grid) -> bool:
-        return len(grid.t) <= 4097 and len(grid.t) * _terms(grid.t) <= self._MOST_ENTRIES
-
-    def eigenvalues(self, grid: Grid) -> tuple[Array, Array]:
-        t, root = grid.t, math.sqrt(grid.step) * np.exp(grid.log_root)
-        if np.array_equal(t, -t[::-1]) and np.array_equal(root, root[::-1]):
-            # Even and odd f_k are orthogonal, and half the grid serves each kind.
-            factor = _features(t[t > 0], _terms(t)) * (math.sqrt(2) * root[t > 0, None])
-            blocks = [factor[:, ::2], factor[:, 1::2]]
-        else:
-            blocks = [_features(t, _terms(t)) * root[:, None]]
-        roots = np.sort(np.concatenate([linalg.svdvals(block.T) for block in blocks]))[::-1]
-        # A singular value is good to eps times the largest; the graded rows do better still.
-        return roots**2, EPS * roots * (32 * roots + roots[0] / 4) + (EPS * roots[0]) ** 2
-
-    def eigenfunctions(self, grid: Grid, count: int) -> Functions:
-        roots, vectors = self.expansion(grid)
-        coefficients = vectors[:count] / roots[:count, None]
-        return lambda t: coefficients @ _features(t, _terms(grid.t)).T
-
-    def expansion(self, grid: Grid) -> tuple[Array, Array]:
-        """sqrt(lambda_j), and orthonormal rows V with sqrt(lambda_j) e_j = Σ_k V[j, k-2] f_k."""
-        root = math.sqrt(grid.step) * np.exp(grid.log_root)
-        factor = _features(grid.t, _terms(grid.t)) * root[:, None]
-        vectors, roots, _ = linalg.svd(factor.T, full_matrices=False)
-        return roots, vectors.T
-
-
-def _terms(t: Array) -> int:
-    """How many f_k matter: f_k(t)² / (k+1) is the Poisson law with mean t², cut at 12 sigma."""
-    largest = float(np.abs(t).max())
-    return math.ceil(largest * (largest + 12) + 40)
-
-
-def _features(t: Array, terms: int) -> Array:
-    """f_k(t) for 2 <= k < terms, one row for each t."""
-    # Logarithms would lose k log(t) eps, so multiply outward from the mode and normalise.
-    t = np.clip(t, -2 * math.sqrt(terms) - 20, 2 * math.sqrt(terms) + 20)  # beyond, all f_k are 0
-    k = np.arange(1, max(terms, _terms(t)))
-    with np.errstate(under="ignore"):
-        ratio = np.abs(t)[:, None] / np.sqrt(k)
-        root = np.ones((len(t), len(k) + 1))
-        root[:, 1:] = np.minimum(ratio, 1).cumprod(1)
-        root[:, :-1] *= (1 / np.maximum(ratio, 1))[:, ::-1].cumprod(1)[:, ::-1]
-        root[root < 1e-150] = 0  # subnormal products would slow the decomposition down
-        root /= np.sqrt(np.square(root).sum(1, keepdims=True))
-    root[:, 1::2] *= np.sign(t)[:, None]
-    return root[:, 2:terms] * np.sqrt(np.arange(3, terms + 1))
 
 
 class FormulaKernel:

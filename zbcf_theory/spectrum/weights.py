@@ -54,7 +54,7 @@ class Weight:
     def interval(
         cls, low: float, high: float, function: Callable[[Array], Any] | None = None
     ) -> "Weight":
-        """function(t) on low < t < high, or 1 without a function. It may be infinite at the ends."""
+        """function(t) on low < t < high, by default 1. It may be infinite at the ends."""
         low, high = real("low", low), real("high", high)
         if not 0 < high - low < math.inf:
             raise ValueError(f"the interval must be finite with low < high, not ({low}, {high})")

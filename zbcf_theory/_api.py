@@ -1,0 +1,34 @@
+"""The public names of `zbcf_theory`. Each is kept in every later release."""
+
+from zbcf_theory._checks import AccuracyWarning
+from zbcf_theory.inference.distance import estimate_distance
+from zbcf_theory.inference.fixed import fixed_alternative
+from zbcf_theory.inference.local import bahadur_efficiency, efficient_direction, local_limit_law
+from zbcf_theory.inference.normality import normality_test
+from zbcf_theory.inference.statistic import statistic
+from zbcf_theory.laws.limit import limit_law
+from zbcf_theory.laws.operator import CovarianceOperator
+from zbcf_theory.laws.pearson import fit_pearson, pearson_law
+from zbcf_theory.laws.weighted_chi_square import WeightedChiSquare
+from zbcf_theory.spectrum.cumulants import cumulant
+from zbcf_theory.spectrum.eigenvalues import eigenvalues
+from zbcf_theory.spectrum.weights import Weight
+
+__all__ = [
+    "AccuracyWarning",
+    "CovarianceOperator",
+    "Weight",
+    "WeightedChiSquare",
+    "bahadur_efficiency",
+    "cumulant",
+    "efficient_direction",
+    "eigenvalues",
+    "estimate_distance",
+    "fit_pearson",
+    "fixed_alternative",
+    "limit_law",
+    "local_limit_law",
+    "normality_test",
+    "pearson_law",
+    "statistic",
+]
