@@ -6,6 +6,7 @@ examples:
   zbcf eigenvalues
   zbcf eigenvalues -a 0.25 1 3 --count 5 --json
   zbcf eigenvalues --count 20 --digits 50
+  zbcf eigenvalues -a 0.25 1 3 --plot spectrum.pdf
 """
 
 from argparse import ArgumentParser, Namespace
@@ -13,7 +14,7 @@ from argparse import ArgumentParser, Namespace
 import mpmath
 
 from zbcf_theory._table import Table
-from zbcf_theory.cli import options
+from zbcf_theory.cli import figures, options
 from zbcf_theory.spectrum.eigenvalues import eigenvalues
 
 
@@ -23,9 +24,12 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--digits", type=int, help="compute this many significant digits")
     parser.add_argument("--method", choices=["hermite", "nystrom"], help="default: hermite")
     options.add_format(parser)
+    options.add_plot(parser, f"up to {figures.MOST_EIGENVALUES} of them, and their course over a")
 
 
 def run(args: Namespace) -> int:
+    figures.check(args.plot, len(args.a), "values of a")
+
     def cell(value: float) -> float | str:
         return (
             str(mpmath.nstr(value, args.digits, strip_zeros=False)) if args.digits else float(value)
@@ -40,4 +44,6 @@ def run(args: Namespace) -> int:
     ]
     style = "" if args.digits else ".9e" if args.method == "nystrom" else ".11e"
     options.show(Table(rows, {"a": ".15g", "eigenvalue": style}), args.format)
+    if args.plot:
+        figures.eigenvalues(args.plot, args.a, args.count)
     return 0

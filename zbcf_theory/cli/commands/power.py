@@ -11,7 +11,7 @@ distributions:
 Write t:3 for t(3), or B:2,5 for B(2,5), and the shell needs no quotes.
 
 examples:
-  zbcf power -d t:3 laplace -n 20 50 100
+  zbcf power -d t:3 laplace -n 20 50 100 --plot power.png
   zbcf power -a 0.25 1 3 --tests SW BHEP -d "Gamma(5,1)" -n 50 --json
   zbcf power --tests Z-limit:1 -d N -n 20    # the true level of the asymptotic test
 """
@@ -23,7 +23,8 @@ from dataclasses import replace
 from typing import Any
 
 from zbcf_theory._limits import tuning_parameter
-from zbcf_theory.cli.options import add_a, add_format, show
+from zbcf_theory.cli import figures
+from zbcf_theory.cli.options import add_a, add_format, add_plot, show
 from zbcf_theory.paper.simulated import NULL_REPLICATIONS, POWER_REPLICATIONS
 from zbcf_theory.paper.simulated_power import alternatives
 from zbcf_theory.simulation import power_study
@@ -70,14 +71,18 @@ def configure(parser: ArgumentParser) -> None:
     )
     add_simulation(parser)
     add_format(parser)
+    add_plot(parser, "the power of each test: curves for several n, dots for one")
 
 
 def run(args: Namespace) -> int:
+    distributions = args.distributions or alternatives()
+    panels = len(distributions) if len(set(args.n)) > 1 else 1
+    figures.check(args.plot, panels, "distributions at several n")
     weights = (repr(tuning_parameter(a)).removesuffix(".0") for a in args.a or ())
     tests = [f"Z({a})" for a in weights] + (args.tests or [])
     table = power_study(
         list(dict.fromkeys(tests or _TESTS)),
-        args.distributions or alternatives(),
+        distributions,
         args.n,
         alpha=args.alpha,
         replications=args.replications,
@@ -86,6 +91,8 @@ def run(args: Namespace) -> int:
     )
     note = f"Level {args.alpha:g}, {args.replications:,} replications, seed {args.seed}."
     show(replace(table, notes=[note]), args.format)
+    if args.plot:
+        figures.power(args.plot, table, args.alpha)
     return 0
 
 

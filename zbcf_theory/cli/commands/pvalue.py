@@ -4,13 +4,14 @@ examples:
   zbcf pvalue 2.118
   zbcf pvalue 5 10 20 -a 0.25 1 3
   zbcf pvalue 12 --pearson --json
+  zbcf pvalue 2.118 --plot law.png
 """
 
 import math
 from argparse import ArgumentParser, Namespace
 
 from zbcf_theory._table import Table
-from zbcf_theory.cli import options
+from zbcf_theory.cli import figures, options
 from zbcf_theory.laws.base import Law
 from zbcf_theory.laws.limit import limit_law
 from zbcf_theory.laws.pearson import pearson_law
@@ -21,9 +22,11 @@ def configure(parser: ArgumentParser) -> None:
     options.add_a(parser)
     parser.add_argument("--pearson", action="store_true", help="also give the paper's Pearson fit")
     options.add_format(parser)
+    options.add_plot(parser, "the values on the law, and with --pearson the error of the fit")
 
 
 def run(args: Namespace) -> int:
+    figures.check(args.plot, len(args.a), "values of a")
     for z in args.statistic:
         if not 0 <= z < math.inf:
             raise ValueError(f"the statistic must be finite and not negative, not {z:g}")
@@ -46,4 +49,6 @@ def run(args: Namespace) -> int:
         },
     )
     options.show(table, args.format)
+    if args.plot:
+        figures.laws(args.plot, [(row["a"], row["statistic"]) for row in rows], args.pearson)
     return 0

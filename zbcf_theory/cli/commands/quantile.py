@@ -4,13 +4,14 @@ examples:
   zbcf quantile 0.95
   zbcf quantile 0.01 0.95 0.99 -a 1 3 --pearson
   zbcf quantile 1e-20 --upper --json
+  zbcf quantile 0.95 --pearson --plot pearson.png
 """
 
 from argparse import ArgumentParser, Namespace
 
 from zbcf_theory._checks import probability
 from zbcf_theory._table import Table
-from zbcf_theory.cli import options
+from zbcf_theory.cli import figures, options
 from zbcf_theory.laws.base import Law
 from zbcf_theory.laws.limit import limit_law
 from zbcf_theory.laws.pearson import pearson_law
@@ -22,9 +23,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--upper", action="store_true", help="they are P(Z > quantile) instead")
     parser.add_argument("--pearson", action="store_true", help="also give the paper's Pearson fit")
     options.add_format(parser)
+    options.add_plot(parser, "the quantiles on the law, and with --pearson the error of the fit")
 
 
 def run(args: Namespace) -> int:
+    figures.check(args.plot, len(args.a), "values of a")
     levels = [probability("a probability", p) for p in args.probability]
     rows = []
     for a in args.a:
@@ -37,4 +40,6 @@ def run(args: Namespace) -> int:
             for p in levels
         ]
     options.show(Table(rows, {"probability": ".15g"}), args.format)
+    if args.plot:
+        figures.laws(args.plot, [(row["a"], row["quantile"]) for row in rows], args.pearson)
     return 0

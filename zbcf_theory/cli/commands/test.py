@@ -4,7 +4,7 @@ FILE is CSV, TSV, columns split by blanks, a bare list of numbers, or .xlsx. The
 a = 1 in general, 0.25 against symmetric alternatives and 3 against skewed ones.
 
 examples:
-  zbcf test --example precip
+  zbcf test --example precip --plot precip.png
   zbcf test data.csv --column height --column 3 -a 0.25 1 3
   zbcf test data.xlsx --sheet trial2 --method monte-carlo --seed 1
   echo 2.1 3.4 1.9 5.6 2.8 9.7 | zbcf test - --json
@@ -28,7 +28,8 @@ import scipy
 from zbcf_theory import _limits
 from zbcf_theory._checks import integer
 from zbcf_theory._table import Table
-from zbcf_theory.cli.options import add_a, add_format, probability_text, show
+from zbcf_theory.cli import figures
+from zbcf_theory.cli.options import add_a, add_format, add_plot, probability_text, show
 from zbcf_theory.cli.reading import Column, Options, read_columns
 from zbcf_theory.cli.reading.options import DELIMITERS, MARKS, counted, quoted
 from zbcf_theory.inference.normality import normality_test
@@ -62,6 +63,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, help="for monte-carlo (default: 0)")
     add_format(parser)
+    add_plot(parser, "each sample's Q-Q plot, its process, and its statistic on the limit law")
 
     add = parser.add_argument_group(
         "reading the file (by default, its content decides)"
@@ -80,7 +82,9 @@ def run(args: Namespace) -> int:
     for a in args.a:
         _limits.tuning_parameter(a)
     simulation = _simulation(args)
+    figures.check(args.plot)
     columns, notes = _read(args)
+    figures.check(args.plot, len(columns) * len(args.a), "pairs of a --column and an a")
     for column in columns:
         if cause := defect(column.values):
             gaps = f" ({column.missing:,} missing)" * bool(column.missing)
@@ -102,6 +106,8 @@ def run(args: Namespace) -> int:
         "missing": "" if missing else None,
     }
     show(Table(rows, styles, notes), args.format)
+    if args.plot:
+        figures.samples(args.plot, [(column.name, column.values) for column in columns], args.a)
     return 0
 
 
