@@ -79,6 +79,15 @@ def choice(name: str, value: Any, options: Collection[str | None]) -> None:
         raise ValueError(f"unknown {name} {reprlib.repr(value)}: choose from {known}")
 
 
+def generator(rng: Any) -> np.random.Generator:
+    """Return a generator for any `Seed`. One that is passed in is advanced by later draws."""
+    if isinstance(rng, np.random.RandomState):
+        rng = rng.randint(2**32, size=4, dtype=np.uint32)
+    elif isinstance(rng, numbers.Number | str):
+        rng = integer("the seed", rng, 0)
+    return np.random.default_rng(rng)
+
+
 def is_real_type(kind: type) -> bool:
     """Whether objects of this type are real numbers (NumPy counts durations as integers)."""
     return issubclass(kind, numbers.Real | Decimal) and not issubclass(kind, np.timedelta64)

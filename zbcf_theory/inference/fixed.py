@@ -99,7 +99,10 @@ class FixedAlternative:
         return np.reshape(powers, sizes.shape)[()]
 
     def sample_size(self, power: float, alpha: float = 0.05, *, method: str = "quadratic") -> int:
-        """The sample size at which the approximate power reaches the wanted one."""
+        """The sample size at which the approximate power reaches the wanted one.
+
+        By the default method it errs on the small side, most of all under heavy tails.
+        """
         power = probability("power", power)
         low, high = 2, 3
         while self.power(high, alpha, method=method) < power:

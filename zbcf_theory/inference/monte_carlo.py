@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from zbcf_theory import _limits
-from zbcf_theory._checks import Array, integer, real_array
+from zbcf_theory._checks import Array, generator, integer, real_array
 from zbcf_theory.inference.sample import BLOCK, residuals
 from zbcf_theory.inference.statistic import from_residuals
 
@@ -20,7 +20,7 @@ class Sampler:
         self._batch = None if method.batch is None else integer("batch", method.batch, 1)
         if not (method.rvs is None or callable(method.rvs)):
             raise ValueError("rvs must be one function that takes size=")
-        self._draw = method.rvs or np.random.default_rng(method.rng).standard_normal
+        self._draw = method.rvs or generator(method.rng).standard_normal
 
     def pvalues(self, observed: Array, n: int, a: float) -> Array:
         """(1 + the number of simulated statistics that reach the observed one) / (1 + draws)."""

@@ -25,6 +25,9 @@ class NormalityTestResult:
     pvalue: Any
     log_pvalue: Any
 
+    def __repr__(self) -> str:
+        return f"NormalityTestResult({', '.join(f'{k}={v}' for k, v in vars(self).items())})"
+
     def __iter__(self) -> Iterator[Any]:
         return iter((self.statistic, self.pvalue))
 

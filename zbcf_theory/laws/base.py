@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zbcf_theory._checks import Array, Seed, integer, real_array
+from zbcf_theory._checks import Array, Seed, generator, integer, real_array
 
 Function: TypeAlias = Literal["pdf", "cdf", "sf"]
 Size: TypeAlias = int | tuple[int, ...] | None
@@ -115,11 +115,9 @@ class Law(ABC):
         """Random draws. `random_state` is SciPy's name for `rng`."""
         if rng is not None and random_state is not None:
             raise ValueError("give rng or random_state, not both")
-        seed: Any = random_state if rng is None else rng
-        if isinstance(seed, np.random.RandomState):
-            seed = seed.randint(2**32, size=4, dtype=np.uint32)
+        rng = generator(random_state if rng is None else rng)
         shape = np.broadcast_shapes(() if size is None else size)
-        return self._draw(math.prod(shape), np.random.default_rng(seed)).reshape(shape)[()]
+        return self._draw(math.prod(shape), rng).reshape(shape)[()]
 
     def _everywhere(self, function: Function, x: ArrayLike, below: float, above: float) -> Any:
         x = real_array("x", x)

@@ -1,6 +1,7 @@
 """`CovarianceOperator`: the eigenpairs and the law of any kernel under any weight."""
 
 import math
+import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -71,6 +72,7 @@ class CovarianceOperator:
             )
         self._kernel, self._weight = as_kernel(kernel, weight._a), weight
         self._name = "K_Z" if kernel is None else getattr(kernel, "__name__", str(kernel))
+        self._name = textwrap.shorten(self._name, 60, placeholder=" ...")
         self._spectrum = nystrom.solve(self._kernel, weight)
 
     def __repr__(self) -> str:

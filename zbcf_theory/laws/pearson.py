@@ -23,8 +23,6 @@ from zbcf_theory.laws.pearson_iv import TypeIV
 from zbcf_theory.laws.pearson_shapes import HalfLine, Interval, Normal, Shape
 from zbcf_theory.spectrum.cumulants import cumulant
 
-__all__ = ["PearsonLaw", "fit_pearson", "pearson_law"]
-
 _MAX_KURTOSIS = 1e30  # keeps the shape parameters above 1e-50, which the bell's grid spans
 _PRECISE = Context(prec=200)  # the coefficients cancel near each boundary between types
 _INFINITY = Decimal("Infinity")

@@ -14,8 +14,6 @@ from zbcf_theory._checks import integer
 from zbcf_theory._table import Table
 from zbcf_theory.laws.pearson import pearson_law
 
-__all__ = ["pearson_rows", "printed", "table1"]
-
 _FILES = ("table1_moments.csv", "table2_quantiles.csv", "table3_power.csv")
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from zbcf_theory._checks import Array, Seed, integer
+from zbcf_theory._checks import Array, Seed, generator, integer
 from zbcf_theory.simulation.distributions import NULL, Distribution
 from zbcf_theory.simulation.procedures import Procedure
 
@@ -135,16 +135,7 @@ def engine(rng: Seed, workers: int | Executor, progress: bool, samples: int) -> 
             raise ValueError("workers takes an executor: pass client.get_executor()")
         threads = integer("workers", workers, 1, _THREADS)
         pool = ThreadPoolExecutor(threads) if threads > 1 else nullcontext()
-    entropy = _entropy(rng)
+    entropy = generator(rng).integers(2**32, size=4).tolist()
     bar = tqdm(total=samples, unit=" samples", unit_scale=True, leave=False, disable=not progress)
     with bar, pool as executor:
         yield Engine(entropy, executor, bar)
-
-
-def _entropy(rng: Any) -> list[int]:
-    """128 bits. A generator is advanced, so that a second study with it is independent."""
-    if isinstance(rng, np.random.RandomState):
-        rng = rng.randint(2**32, size=4, dtype=np.uint32)
-    elif not isinstance(rng, np.random.Generator | np.random.SeedSequence | None):
-        rng = integer("the seed", rng, 0)
-    return [int(word) for word in np.random.default_rng(rng).integers(2**32, size=4)]
