@@ -2,6 +2,7 @@ import json
 import math
 import subprocess
 import sys
+from fractions import Fraction
 
 import mpmath
 import pytest
@@ -118,3 +119,18 @@ def test_text_stays_text_in_every_form():
     assert "\x1b" not in str(table)
     assert r"\$x\_1\$ \& \textbackslash{}input" in table.to_latex()
     assert "<b>" not in table._repr_html_()
+
+
+def test_typed_digits_are_not_rounded_to_a_double(zbcf):
+    third = "0." + "3" * 40
+    mean = mpmath.nstr(zb.cumulant(1, Fraction(1, 3), digits=30), 30)
+    largest = mpmath.nstr(zb.eigenvalues(Fraction(1, 3), 1, digits=30)[0], 30)
+    assert mean in zbcf("cumulant", 1, "--digits", 30, "-a", third).out
+    assert largest in zbcf("eigenvalues", "--count", 1, "--digits", 30, "-a", third).out
+    (row,) = zbcf("quantile", "0.99999999999999", "--json").json()
+    assert row["quantile"] == close(zb.limit_law(1).isf(1e-14), 1e-13)
+
+
+def test_a_repeated_list_of_sizes_adds_up(zbcf):
+    line = "power -t JB-limit -d N -n 10 -n 20 --replications 10 --json"
+    assert [row["n"] for row in zbcf(*line.split()).json()] == [10, 20]

@@ -199,3 +199,61 @@ def test_degenerate_samples_give_nan_with_the_cause():
         assert np.isnan(zb.estimate_distance([1, 1, 1], 1).confidence_interval()).all()
     with pytest.warns(RuntimeWarning, match="tau2 is 0"):
         assert np.isnan(zb.estimate_distance([0, 1] * 50, 1).confidence_interval()).all()
+
+
+def by_double_sum(x, p, a):
+    """Delta of a discrete law, and tau² from its derivative in each mass, in 120 digits."""
+    mp = mpmath.MPContext()
+    mp.dps = 120
+    a, step = mp.mpf(a), mp.mpf(10) ** -50
+
+    def delta(p):
+        mean = mp.fdot(x, p)
+        y = [(v - mean) / mp.sqrt(mp.fdot([(u - mean) ** 2 for u in x], p)) for v in x]
+        return mp.sqrt(mp.pi / a) * mp.fsum(
+            q
+            * r
+            * (u * v + (1 - (u - v) ** 2) / (2 * a) - (u - v) ** 2 / (4 * a * a))
+            * mp.exp(-((u - v) ** 2) / (4 * a))
+            for u, q in zip(y, p, strict=True)
+            for v, r in zip(y, p, strict=True)
+        )
+
+    p = [mp.mpf(q) / mp.fsum(p) for q in p]
+    moved = ([(1 - step) * q + step * (i == j) for j, q in enumerate(p)] for i in range(len(p)))
+    return float(delta(p)), float(mp.fdot(p, [((delta(m) - delta(p)) / step) ** 2 for m in moved]))
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "a"),
+    [(1, 1e-7, 0.01), (1, 1e-6, 1e-4), (1, 1e-9, 1), (4, 0.5, 1000), (5, 0.2, 1000)],
+)
+def test_rare_atoms_and_large_a_keep_their_digits(n, p, a):
+    law, x = stats.binom(n, p), list(range(n + 1))
+    alternative = zb.fixed_alternative(law, a)
+    assert (alternative.delta, alternative.tau2) == close(by_double_sum(x, law.pmf(x), a), 1e-8)
+
+
+@pytest.mark.parametrize("law", [stats.uniform(), stats.logistic(), stats.gamma(5)])
+def test_tau2_falls_at_its_rate_to_the_end_of_the_contract(law):
+    rate = 5 if law.stats("s") else 7  # z is of the order t² for a skewed law, and else t³
+    low, high = (zb.fixed_alternative(law, a).tau2 for a in (500, 1000))
+    assert math.log2(low / high) == pytest.approx(rate, abs=0.1)
+
+
+def test_a_narrow_peak_far_out_is_found():
+    weights = np.array([1 - 5e-5, 5e-5])
+    law = stats.Mixture([stats.Normal(), stats.Normal(mu=100, sigma=0.1)], weights=weights)
+    u, w = special.roots_hermitenorm(60)
+    atoms = stats.rv_discrete(
+        values=(np.r_[u, 100 + u / 10], np.outer(weights, w / w.sum()).ravel())
+    )
+    found, expected = zb.fixed_alternative(law, 1), zb.fixed_alternative(atoms, 1)
+    assert (found.delta, found.tau2) == close((expected.delta, expected.tau2), 1e-8)
+
+
+def test_lost_digits_are_reported():
+    with pytest.warns(zb.AccuracyWarning, match="Delta is good only to"):
+        assert zb.fixed_alternative(stats.Uniform(a=1e8, b=1e8 + 1), 1).delta == close(0.0347, 0.01)
+    with pytest.warns(zb.AccuracyWarning, match="cannot be told from 0"):
+        assert zb.fixed_alternative(stats.bernoulli(0.5), 1).tau2 == 0

@@ -98,6 +98,7 @@ def test_the_efficient_direction_excites_the_first_eigenvalue_alone(a):
         (lambda x: x > 0, "mean zero.*its mean is 0.5"),
         (np.log, "not finite at"),
         (lambda x: x * np.exp(x * x / 3), "finite variance"),
+        (lambda x: np.sign(x) / abs(x) ** 0.6, "finite variance"),
         (lambda x: 1j * x, "real numbers"),
         ("x**3", "must be a function"),
     ],
@@ -105,3 +106,13 @@ def test_the_efficient_direction_excites_the_first_eigenvalue_alone(a):
 def test_a_bad_direction_is_refused_with_the_reason(c, cause):
     with pytest.raises(ValueError, match=cause):
         zb.local_limit_law(c, 1)
+
+
+def test_c_may_have_any_scale_and_may_write_to_its_argument():
+    expected = zb.bahadur_efficiency(lambda x: x**3, 1)
+    for c in (lambda x: np.power(x, 3, out=x), lambda x: 1e-170 * x**3, lambda x: 1e160 * x**3):
+        assert zb.bahadur_efficiency(c, 1) == close(expected, 1e-13)
+
+
+def test_a_bounded_c_far_out_is_accepted():
+    assert 0 < zb.bahadur_efficiency(lambda x: np.sign(x) * (abs(abs(x) - 8.5) < 0.55), 1) < 1e-9

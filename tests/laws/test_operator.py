@@ -96,8 +96,13 @@ def test_the_plain_rule_converges_at_order_two_on_a_kink():
 
 @pytest.mark.parametrize(
     ("function", "exact"),
-    [(lambda t: t > 0.3, 0.7), (lambda t: (1 - t) ** -0.5, 2), (lambda t: abs(t - 0.4), 0.26)],
-    ids=["jump", "pole", "kink"],
+    [
+        (lambda t: t > 0.3, 0.7),
+        (lambda t: (1 - t) ** -0.5, 2),
+        (lambda t: abs(t - 0.4), 0.26),
+        (lambda t: (1 - t) ** -0.7, 1 / 0.3),
+    ],
+    ids=["jump", "pole", "kink", "strong pole"],
 )
 def test_rough_weights_have_honest_errors(function, exact):
     pairs = CovarianceOperator(lambda s, t: 1, Weight.interval(0, 1, function)).eigenpairs(1)
@@ -196,3 +201,33 @@ def test_nearly_equal_eigenvalues_keep_even_and_odd_functions_apart():
     assert pairs.values[1] == close(pairs.values[0], 1e-6)
     ratios = pairs.functions(-6.0) / pairs.functions(6.0)
     assert sorted(ratios) == pytest.approx([-1, 1], abs=1e-13)
+
+
+@pytest.mark.parametrize("frequency", [20.5, 22.5, 30, 45, 57.5, 90])
+def test_an_oscillating_kernel_is_not_taken_for_its_alias(frequency):
+    found = zb.eigenvalues(1, 2, kernel=lambda s, t: np.cos(frequency * (s - t)))
+    assert found == close([math.sqrt(math.pi) / 2] * 2, 1e-10)
+
+
+def test_a_narrow_peak_of_the_weight_shows_in_the_error():
+    weight = Weight.interval(0, 100, lambda t: np.exp(-t / 10) + stats.norm.pdf(t, 37, 0.1))
+    pairs = CovarianceOperator(lambda s, t: 1, weight).eigenpairs(1)
+    assert abs(pairs.values[0] - (11 - 10 * math.exp(-10))) <= pairs.errors[0] < 1
+
+
+def test_a_weight_may_write_to_its_argument():
+    weight = Weight.interval(0, 1, lambda t: np.multiply(t, 2, out=t))
+    assert CovarianceOperator(np.multiply, weight).eigenpairs(1).values[0] == close(0.5, 1e-13)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_the_scale_of_a_kernel_does_not_matter(scale):
+    law = zb.limit_law(1, kernel=sympy.Lambda((symbolic.s, symbolic.t), scale * symbolic.K_Z))
+    assert law.sf(2 * scale) == close(zb.limit_law(1).sf(2), 1e-10)
+
+
+def test_the_moments_of_a_formula_that_cancels_are_reported_too():
+    law = zb.limit_law(10_000, kernel=printed)
+    for call in (law.mean, law.std, lambda: law.cumulant(3)):
+        with pytest.warns(zb.AccuracyWarning, match="relative error"):
+            call()

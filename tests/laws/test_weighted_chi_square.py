@@ -177,6 +177,13 @@ def test_a_caller_cannot_corrupt_a_law():
     assert repr(law) == "WeightedChiSquare([2.0, 1.0])"
 
 
+def test_a_point_beside_a_weight_beyond_the_range_of_doubles_is_refused():
+    law = WeightedChiSquare([1e100, 1e-250])
+    assert law.sf(1e100) == close(stats.chi2.sf(1, 1), 1e-12)
+    with pytest.raises(ValueError, match="300 decades"):
+        law.logcdf(1e-260)
+
+
 def test_lost_accuracy_is_reported():
     with pytest.warns(zb.AccuracyWarning, match="relative error of about"):
         WeightedChiSquare([1], df=1e-9).sf(1)

@@ -44,6 +44,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `zbcf`. The status is 0, 1 if a claim fails, 2 for bad input, 130 after Ctrl-C."""
+    if sys.stdout is None:
+        _report("error", "standard output is closed")
+        return 2
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

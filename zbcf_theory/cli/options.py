@@ -4,6 +4,7 @@ import math
 import sys
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 from zbcf_theory._table import Table, printable
@@ -16,7 +17,14 @@ _FORMATS: dict[str, Callable[[Table], str]] = {
 }
 
 
-class _Gather(Action):
+class Number(float):
+    """A float that remembers the decimal it was typed as."""
+
+    def __init__(self, text: str) -> None:
+        self.exact = Decimal(text)
+
+
+class Gather(Action):
     """Like "extend", but the first use replaces the default."""
 
     def __call__(self, parser: Any, args: Namespace, values: Any, flag: Any = None) -> None:
@@ -31,10 +39,10 @@ def add_a(parser: ArgumentParser, default: tuple[float, ...] | None = (1.0,)) ->
     parser.add_argument(
         "-a",
         "--a",
-        type=float,
+        type=Number,
         nargs="+",
-        action=_Gather,
-        default=default,
+        action=Gather,
+        default=default and [Number(repr(a)) for a in default],
         help=f"one or more parameters of the weight exp(-a t^2){shown}",
     )
 

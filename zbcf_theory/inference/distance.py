@@ -73,8 +73,7 @@ def estimate_distance(x: ArrayLike, a: float, *, nan_policy: str = "propagate") 
         raise ValueError(f"x must be one sample, not an array of {len(samples.values)} columns")
     for _, rows in samples.testable():
         y, n = rows[0], rows.shape[1]
-        moments = float((y * y) @ y / n), float(np.mean((y * y) ** 2))
-        tau2, size = Influence(y, np.broadcast_to(1 / n, n), a, moments).tau2()
+        tau2, rounding, _ = Influence(y, np.broadcast_to(1 / n, n), a, np.zeros(5)).tau2()
         delta = float(from_residuals(rows, a)[0]) / n
-        return DistanceEstimate(delta, tau2 * (tau2 > 1e-14 * (size + delta**2)), n, a)
+        return DistanceEstimate(delta, tau2 * (tau2 > rounding**2), n, a)
     return DistanceEstimate(math.nan, math.nan, samples.values.shape[1], a)

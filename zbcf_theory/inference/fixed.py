@@ -10,13 +10,13 @@ from scipy import special
 
 from zbcf_theory import _limits
 from zbcf_theory._checks import EPS, Array, choice, probability, real_array, warn
-from zbcf_theory.inference.influence import REACH, Influence, QuadraticForm
-from zbcf_theory.inference.population import Population, standardised
+from zbcf_theory.inference.influence import REACH, Influence, QuadraticForm, Variance
+from zbcf_theory.inference.population import NO_MOMENT, Population, standardised
 from zbcf_theory.laws.limit import limit_law
 from zbcf_theory.laws.weighted_chi_square import WeightedChiSquare
 
 _TOLERANCE = 1e-8
-_FARTHEST = 2e4  # in units of sqrt(a): bounds the grid for the heaviest tails
+_MOST_PANELS = 40_000  # of width sqrt(a): bounds the work for the heaviest tails
 _LARGEST_SAMPLE = 1e15
 
 
@@ -26,13 +26,13 @@ class FixedAlternative:
     def __init__(self, distribution: Any, a: float) -> None:
         self._a = a = _limits.tuning_parameter(a)
         self._population = population = standardised(distribution)
-        y, p, dropped = _points(population, a)
-        self._influence = Influence(y, p, a, (population.third, population.fourth))
+        y, p, outside, self._dropped = _points(population, a)
+        self._influence = Influence(y, p, a, outside)
         # An error e in the masses moves z by up to e ||k||, and Delta is the square of ||z||.
-        norm = math.sqrt(math.sqrt(math.pi / a) * (1 + 1 / (2 * a)))
-        noise, size = (population.error + EPS) * norm, math.sqrt(self._influence.delta)
-        self._is_normal = size < min(4 * noise, 1e-12 * norm)
-        self._error = 0 if self._is_normal else (2 * noise * size + dropped) / size**2
+        norm, size = self._influence.norm, math.sqrt(self._influence.delta)
+        noise = (population.error + EPS) * norm
+        self._is_normal = size < noise * 4 < 1e-12 * norm
+        self._error = 0 if self._is_normal else (2 * noise * size + self._dropped[0]) / size**2
 
     def __repr__(self) -> str:
         tau2 = f"{self.tau2:.8g}" if self._population.fourth < math.inf else "does not exist"
@@ -48,20 +48,29 @@ class FixedAlternative:
     def tau2(self) -> float:
         """The limit of the variance of Z_{n,a} / sqrt(n)."""
         self._require_fourth_moment("tau2")
-        value, size = self._tau2
-        if self._is_normal or value < 1e-14 * (size + self._influence.delta**2):
+        if self._is_normal:
             return 0.0
-        _report("tau2", self._error + (self._population.fourth_error + 8 * EPS) * size / value)
+        value, rounding, leverage = self._tau2
+        if value <= rounding**2:
+            warn(f"tau2 cannot be told from 0: it is below about {4 * rounding**2:.0e}")
+            return 0.0
+        error = leverage**2 * self._population.beyond_error + 8 * abs(leverage) * self._dropped[1]
+        error = (error + 2 * rounding * math.sqrt(value)) / value
+        _report("tau2", error + self._error + self._population.fourth_error)
         return value
 
+    @np.errstate(under="ignore")
     def kernel(self, s: ArrayLike, t: ArrayLike) -> Any:
-        """The covariance kernel K_W(s, t), as corrected in docs/errata.md."""
+        """The covariance kernel K_W(s, t), as corrected in docs/errata.md.
+
+        Its error is absolute, not relative: near s = t = 0 the value is small and loses digits.
+        """
         self._require_fourth_moment("K_W")
         s, t = real_array("s", s), real_array("t", t)
         if not (np.isfinite(s).all() and np.isfinite(t).all()):
             raise ValueError("s and t must be finite")
-        rule, m3, m4, error, fourth_error = self._population
-        _report("K_W", error + fourth_error)
+        rule, m3, m4, error, fourth_error, _, beyond_error = self._population
+        _report("K_W", error + fourth_error + beyond_error / m4)
 
         def parts(t: Array) -> tuple[Any, ...]:
             # The summand is h = Re + Im of (iy + t) exp(ity), and e[k] = E[Y^k exp(itY)].
@@ -118,7 +127,7 @@ class FixedAlternative:
         return high
 
     @functools.cached_property
-    def _tau2(self) -> tuple[float, float]:
+    def _tau2(self) -> Variance:
         return self._influence.tau2()
 
     @functools.cached_property
@@ -127,7 +136,7 @@ class FixedAlternative:
 
     def _require_fourth_moment(self, what: str) -> None:
         if self._population.fourth == math.inf:
-            raise ValueError(f"{what} needs a finite fourth moment, and this distribution has none")
+            raise ValueError(f"{what} needs a finite fourth moment, {NO_MOMENT}")
 
 
 def fixed_alternative(distribution: Any, a: float) -> FixedAlternative:
@@ -156,9 +165,11 @@ def fixed_alternative(distribution: Any, a: float) -> FixedAlternative:
     return FixedAlternative(distribution, a)
 
 
-def _points(population: Population, a: float) -> tuple[Array, Array, float]:
-    """Points and masses, without the far tails, and an estimate of what these add to Delta.
+@np.errstate(under="ignore")
+def _points(population: Population, a: float) -> tuple[Array, Array, Array, Array]:
+    """Points and masses; the moments of the far tails that are left out; and their share of Delta.
 
+    The share comes plain and weighted by y².
     A far point meets only its neighbours, so its share falls with the square of the density.
     """
     rule, unit = population.rule, math.sqrt(a)
@@ -170,12 +181,15 @@ def _points(population: Population, a: float) -> tuple[Array, Array, float]:
     share = mass * nearby * size**2 / unit
     # tau² weights a point by y² more. At large a, Delta can be as small as a^-3.5.
     matters = share * (size**2 if population.fourth < math.inf else 1) > 1e-15 / (1 + a) ** 3.5
-    limit = min(inner[matters].max() + REACH * unit, _FARTHEST * unit)
-    keep = (inner <= limit) & (rule.halves <= _FARTHEST * unit)
-    dropped = share[~keep & matters].sum()
-    return *rule.where(keep).points(unit), float(dropped)
+    keep = inner <= inner[matters].max() + REACH * unit
+    order = np.argsort(inner)
+    keep[order] &= np.cumsum(2 * rule.halves[order] / unit) <= _MOST_PANELS
+    outside = rule.where(~keep).moments().sum(1) + population.beyond
+    dropped = np.stack([share, share * size**2]) @ (~keep & matters)
+    return *rule.where(keep).points(unit), outside, dropped
 
 
+@np.errstate(under="ignore")
 def _exceeds(form: QuadraticForm, n: float, critical: float) -> float:
     """P(||sqrt(n) z + W||² > critical)."""
     noncentrality = n * form.shifts**2 / form.variances

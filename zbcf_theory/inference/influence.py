@@ -17,9 +17,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from scipy import sparse
 
-from zbcf_theory._checks import Array
+from zbcf_theory._checks import EPS, Array
 
 # In units of sqrt(a): the trapezoid rule errs by exp(-(π / STEP)²), and G is cut at exp(-44).
 _STEP, _SIDE = 0.4, 24
@@ -37,17 +38,31 @@ class QuadraticForm(NamedTuple):
     trace_left: float
 
 
+class Variance(NamedTuple):
+    """tau², the rounding error of tau, and the root of the slope of tau² in the fourth moment."""
+
+    value: float
+    rounding: float
+    leverage: float
+
+
 class Influence:
     """Functions of x are vectors on the grid, scaled so that integrals are dot products.
 
-    The points may leave out far tails, so the third and fourth moments are given apart.
+    The points may leave out far tails, where k plays no part: `outside` holds their moments, of
+    orders 0 to 4.
     """
 
-    def __init__(self, y: Array, p: Array, a: float, moments: tuple[float, float]) -> None:
-        self._y, self._p, self._a, self._moments = y, p, a, moments
+    @np.errstate(under="ignore")
+    def __init__(self, y: Array, p: Array, a: float, outside: Array) -> None:
+        self._y, self._p, self._a, self._outside = y, p, a, outside
         self._step = _STEP * math.sqrt(a)
-        self._first = round(y.min() / self._step) - _SIDE
-        self._width = round(y.max() / self._step) + _SIDE + 1 - self._first
+        # The grid has cells only near points: wider gaps are closed.
+        self._occupied = np.unique(np.rint(y / self._step))
+        gaps = np.minimum(np.diff(self._occupied, prepend=self._occupied[0]), 2 * _SIDE + 1)
+        self._places = _SIDE + gaps.cumsum().astype(np.intp)
+        self._width = int(self._places[-1]) + _SIDE + 1
+        self.norm = math.sqrt(math.sqrt(math.pi / a) * (1 + 1 / (2 * a)))  # of k, in the mean
         sums = np.zeros((5, self._width))
         for part, k, slope in self._blocks():
             u, mass = y[part], p[part]
@@ -57,16 +72,18 @@ class Influence:
         self._z, self._cross, self._slopes = sums[0], sums[1:3], sums[3:]
         self.delta = float(self._z @ self._z)
 
-    def tau2(self) -> tuple[float, float]:
-        """Var(2 <z, I(Y)>), and the size of the terms that add up to it."""
-        spread = sum(
-            self._p[part] @ (k @ self._z - self.delta) ** 2 for part, k, _ in self._blocks()
-        )
-        spread += (1 - self._p.sum()) * self.delta**2  # far out, <z, k> is 0
-        slopes = self._slopes @ self._z
-        terms = [spread, 2 * slopes @ self._cross @ self._z, slopes @ self._gram() @ slopes]
-        return 4 * max(float(sum(terms)), 0.0), 4 * float(np.abs(terms).sum())
+    @np.errstate(under="ignore")
+    def tau2(self) -> Variance:
+        """Var(2 <z, I(Y)>), as a sum of squares: the parts of I cancel at large a."""
+        linear, quadratic = self._slopes @ self._z
+        polynomial = np.array([-quadratic / 2 - self.delta, linear, quadratic / 2])
+        total = float(np.convolve(polynomial, polynomial) @ self._outside)
+        for part, k, _ in self._blocks():
+            total += self._p[part] @ (k @ self._z + polyval(self._y[part], polynomial)) ** 2
+        rounding = 16 * EPS * self.norm * math.sqrt(self.delta)
+        return Variance(4 * max(float(total), 0.0), rounding, float(quadratic))
 
+    @np.errstate(under="ignore")
     def quadratic_form(self) -> QuadraticForm:
         """Diagonalise K_W = Cov(I(Y)) on the cells that carry the most variance."""
         plain: Any = sum(k.T @ k.multiply(self._p[part, None]) for part, k, _ in self._blocks())
@@ -84,7 +101,7 @@ class Influence:
 
     def _gram(self) -> Array:
         """The covariance matrix of v."""
-        m3, m4 = self._moments
+        m3, m4 = (self._p @ self._y**k + self._outside[k] for k in (3, 4))
         return np.array([[1, m3 / 2], [m3 / 2, (m4 - 1) / 4]])
 
     def _blocks(self) -> Iterator[tuple[slice, sparse.csr_array, sparse.csr_array]]:
@@ -99,7 +116,7 @@ class Influence:
             bell = math.sqrt(self._step / a) * np.exp(-d * d / (2 * a))
             k = (y - d / a) * bell
             slope = (1 + 1 / a) * bell + k * d / a
-            cells = (nearest.astype(np.intp) - self._first + side).ravel()
+            cells = (self._places[np.searchsorted(self._occupied, nearest)] + side).ravel()
             rows = len(side) * np.arange(len(y) + 1)
             k, slope = (
                 sparse.csr_array((v.ravel(), cells, rows), shape=(len(y), width))

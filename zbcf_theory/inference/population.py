@@ -1,7 +1,7 @@
 """A SciPy distribution as a quadrature rule, standardised, with the moments that it has."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,7 +11,12 @@ from zbcf_theory.inference.quadrature import Rule, adapt
 _OCTAVES = 100  # doublings of the distance from the median; beyond, a power law is extrapolated
 _MOST_ATOMS = 1 << 18  # on each side of the median
 _NARROWEST = 1e-13  # of the law's width: what is still unresolved there becomes an atom
+_SEARCHES = 6  # for a hidden peak, each 32 times finer
 _LEVELS = np.concatenate([[1e-4], np.arange(1, 32) / 32, [1 - 1e-4]])
+NO_MOMENT = "and this distribution has none (or it comes from beyond 1e30 times the law's width)"
+
+# A rule, the error of each panel, and the signed distances at which heavy tails were cut.
+_Pieces: TypeAlias = tuple[Rule, Array, list[float]]
 
 
 class Population(NamedTuple):
@@ -21,30 +26,31 @@ class Population(NamedTuple):
     third: float
     fourth: float
     error: float  # of the mass, the mean and the variance
-    fourth_error: float  # relative
+    fourth_error: float  # relative, of its part within the rule
+    beyond: Array  # the moments of orders 0 to 4 that lie beyond the rule
+    beyond_error: float  # of the fourth
 
 
+@np.errstate(all="ignore")
 def standardised(distribution: Any) -> Population:
     """Integrate the density or the mass function, for SciPy's own moments can be rough or wrong."""
     law = _without_location_and_scale(distribution)
-    with np.errstate(all="ignore"):
-        quantiles = np.asarray((law.ppf if hasattr(law, "ppf") else law.icdf)(_LEVELS), dtype=float)
-        if not np.isfinite(quantiles).all():
-            raise ValueError("the distribution has no finite quantiles: check its parameters")
-        median, unit = quantiles[len(_LEVELS) // 2], np.ptp(quantiles) / 8 or 1.0
-        discrete = hasattr(law, "pmf") and not (hasattr(law, "pdf") and law.pmf(median) == 0)
-        rule, errors, ends = (_atoms if discrete else _panels)(law, quantiles, median, unit)
+    quantiles = np.asarray((law.ppf if hasattr(law, "ppf") else law.icdf)(_LEVELS), dtype=float)
+    if not np.isfinite(quantiles).all():
+        raise ValueError("the distribution has no finite quantiles: check its parameters")
+    median, unit = quantiles[len(_LEVELS) // 2], np.ptp(quantiles) / 8 or 1.0
+    discrete = hasattr(law, "pmf") and not (hasattr(law, "pdf") and law.pmf(median) == 0)
+    rule, errors, ends = (_atoms if discrete else _panels)(law, quantiles, median, unit)
 
     # Raw moments about the median, each with what a power law adds beyond the open ends.
     offset = rule.centres - median
-    x = offset[:, None] + Rule(0 * offset, *rule[1:]).nodes()
-    parts = np.array([(rule.masses() * x**k).sum(1) for k in range(5)])
+    parts = Rule(offset, *rule[1:]).moments()
     tails = np.sum([_beyond(parts, offset / end) for end in ends] or [np.zeros((2, 5))], axis=0)
-    raw, doubt = parts.sum(1) + tails[0], tails[1] + [errors @ abs(offset) ** k for k in range(5)]
-    if not abs((mass := raw[0]) - 1) < 1e-4:
-        raise ValueError(f"the distribution could not be integrated: its mass comes to {mass:.6g}")
+    raw, within = parts.sum(1) + tails[0], [errors @ abs(offset) ** k for k in range(5)]
+    if not abs((mass := raw[0]) - 1) < 1e-8:
+        raise ValueError(f"SciPy's density does not integrate to 1: its mass comes to {mass:.10g}")
     if not np.isfinite(raw[:3]).all():
-        raise ValueError("Delta needs a finite variance, and this distribution has none")
+        raise ValueError(f"Delta needs a finite variance, {NO_MOMENT}")
     mean, m2, m3, m4 = raw[1:] / mass
     if not m2 > mean**2:
         raise ValueError("the distribution is constant")
@@ -54,8 +60,13 @@ def standardised(distribution: Any) -> Population:
         third = (m3 - 3 * mean * m2 + 2 * mean**3) / sd**3
         fourth = (m4 - 4 * mean * m3 + 6 * mean**2 * m2 - 3 * mean**4) / sd**4
     scaled = Rule((offset - mean) / sd, rule.halves / sd, rule.values / mass)
-    error = abs(mass - 1) + doubt[0] + doubt[1] / sd + doubt[2] / sd**2
-    return Population(scaled, third, fourth, error, doubt[4] / m4 if m4 < math.inf else 0)
+    units = sd ** np.arange(5.0)
+    error = (
+        abs(mass - 1) + np.sum((within + tails[1])[:3] / units[:3]) + np.spacing(abs(median)) / sd
+    )
+    return Population(
+        scaled, third, fourth, error, within[4] / m4, tails[0] / units, tails[1, 4] / units[4]
+    )
 
 
 def _without_location_and_scale(distribution: Any) -> Any:
@@ -80,10 +91,42 @@ def _without_location_and_scale(distribution: Any) -> Any:
     )
 
 
-def _panels(
-    law: Any, quantiles: Array, median: float, unit: float
-) -> tuple[Rule, Array, list[float]]:
-    """The rule, the error of each panel, and the signed distances at which tails were cut."""
+def _panels(law: Any, quantiles: Array, median: float, unit: float) -> _Pieces:
+    """A rule for a law with a density."""
+    edges, open_ends = _edges(law, quantiles, median, unit)
+
+    def density(x: Array) -> Array:
+        try:
+            values = np.asarray(law.pdf(x), dtype=float)
+        except OverflowError:  # some of SciPy's densities raise it at their poles
+            if len(x) == 1:
+                return np.array([np.inf])
+            return np.concatenate([density(half) for half in np.array_split(x, 2)])
+        return np.where(np.isnan(values) & (abs(x - median) > 8 * unit), 0, values)
+
+    def allowed(x: Array) -> Array:
+        return 1e-16 / (1 + abs(x - median) / unit) ** 4
+
+    for _ in range(_SEARCHES):
+        rule, errors, ends = adapt(density, edges, allowed, _NARROWEST * unit)
+        # Beside a pole or a jump the density is unresolved, or its argument too coarse. There the
+        # mass comes from the cdf, and an error in its place within the panel hardly matters.
+        rough = (errors > 1e-15) & (rule.halves < 1e-3 * unit)
+        if rough.any():
+            masses = np.diff(law.cdf(ends[:, rough]), axis=0)[0]
+            rule.values[np.flatnonzero(rough)[errors[rough] > masses / 100]] = 0
+            rule.values[rough] += ((masses - rule.masses()[rough].sum(1)) / 2)[:, None]
+            errors[rough] = np.minimum(errors[rough], masses) * rule.halves[rough] / unit
+        # A narrow peak may have slipped between the nodes. The cdf shows in which panels.
+        if not (short := 1 - rule.masses().sum()) > 1e-13:
+            break
+        hidden = np.diff(law.cdf(ends), axis=0)[0] - rule.masses().sum(1) > short / 16
+        edges = np.union1d(edges, np.linspace(ends[0, hidden], ends[1, hidden], 33))
+    return rule, errors, open_ends
+
+
+def _edges(law: Any, quantiles: Array, median: float, unit: float) -> tuple[Array, list[float]]:
+    """The quantiles, and doubling distances from the median; and the open ends among these."""
     edges, open_ends = [quantiles], []
     for sign, end in zip((-1, 1), map(float, law.support()), strict=True):
         outward = [median]
@@ -99,39 +142,11 @@ def _panels(
         else:
             open_ends.append(sign * distance)
         edges.append(np.array(outward))
-
-    def density(x: Array) -> Array:
-        try:
-            values = np.asarray(law.pdf(x), dtype=float)
-        except OverflowError:  # some of SciPy's densities raise it at their poles
-            return (
-                np.concatenate([density(v) for v in np.array_split(x, 2)])
-                if len(x) > 1
-                else x + np.inf
-            )
-        return np.where(np.isnan(values) & (abs(x - median) > 8 * unit), 0, values)
-
-    def allowed(x: Array) -> Array:
-        return 1e-16 / (1 + abs(x - median) / unit) ** 4
-
-    rule, errors, ends = adapt(
-        density, np.unique(np.concatenate(edges)), allowed, _NARROWEST * unit
-    )
-    # Beside a pole or a jump the density is unresolved, or its argument too coarse. There the
-    # mass comes from the cdf, and an error in its place within the panel hardly matters.
-    rough = (errors > 1e-15) & (rule.halves < 1e-3 * unit)
-    if rough.any():
-        masses = np.diff(law.cdf(ends[:, rough]), axis=0)[0]
-        rule.values[np.flatnonzero(rough)[errors[rough] > masses / 100]] = 0
-        rule.values[rough] += ((masses - rule.masses()[rough].sum(1)) / 2)[:, None]
-        errors[rough] = np.minimum(errors[rough], masses) * rule.halves[rough] / unit
-    return rule, errors, open_ends
+    return np.unique(np.concatenate(edges)), open_ends
 
 
-def _atoms(
-    law: Any, quantiles: Array, median: float, unit: float
-) -> tuple[Rule, Array, list[float]]:
-    """As `_panels`, for a discrete law."""
+def _atoms(law: Any, quantiles: Array, median: float, unit: float) -> _Pieces:
+    """A rule for a discrete law."""
     if hasattr(law, "xk"):
         return Rule.atoms(law.xk.astype(float), law.pk), np.zeros(len(law.xk)), []
     if np.ptp(quantiles) > _MOST_ATOMS / 2:
@@ -151,15 +166,8 @@ def _atoms(
 
 def _beyond(parts: Array, place: Array) -> Array:
     """Continue the last octaves (place = 1 is the end) geometrically: sums and their errors."""
-    first, second, last = (
-        parts[:, (place > 2.0**-k) & (place <= 2.0 ** (1 - k))].sum(1) for k in (3, 2, 1)
-    )
-    with np.errstate(all="ignore"):
-        ratios = np.nan_to_num([last / second, second / first])
-        sums = np.where(ratios < 1 - 1e-5, last * ratios / (1 - ratios), np.inf)
-        return np.stack(
-            [
-                abs(sums[0]) * np.where(np.isinf(sums[0]), 1, np.sign(last)),
-                4 * abs(sums[0] - sums[1]),
-            ]
-        )
+    octave = np.floor(-np.log2(place))
+    last, second, first = (parts[:, octave == k].sum(1) for k in range(3))
+    ratios = np.nan_to_num([last / second, second / first])
+    sums = np.where(ratios < 1 - 1e-5, last * ratios / (1 - ratios), np.inf)
+    return np.stack([sums[0], 4 * abs(sums[0] - sums[1])])

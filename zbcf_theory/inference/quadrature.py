@@ -34,14 +34,15 @@ class Rule(NamedTuple):
     def where(self, keep: np.ndarray) -> "Rule":
         return Rule(*(part[keep] for part in self))
 
-    def joined(self, other: "Rule") -> "Rule":
-        return Rule(*map(np.concatenate, zip(self, other, strict=True)))
-
     def nodes(self) -> Array:
-        return self.centres[:, None] + self.halves[:, None] * _NODES
+        return np.asarray(self.centres[:, None] + self.halves[:, None] * _NODES)
 
     def masses(self) -> Array:
         return np.asarray(self.values * _WEIGHTS)
+
+    def moments(self) -> Array:
+        """∫ x^k density dx over each panel, in row k = 0 ... 4."""
+        return np.array([(self.masses() * self.nodes() ** k).sum(1) for k in range(5)])
 
     def points(self, widest: float) -> tuple[Array, Array]:
         """Nodes and masses, after panels wider than `widest` have been cut."""
@@ -92,7 +93,7 @@ def adapt(
     while ends.size:
         centres, halves = ends.mean(0), (ends[1] - ends[0]) / 2
         x = np.clip(centres[:, None] + halves[:, None] * _NODES, ends[0, :, None], ends[1, :, None])
-        values = halves[:, None] * density(x.ravel()).reshape(x.shape)
+        values = halves[:, None] * density(x.flatten()).reshape(x.shape)
         singular = ~np.isfinite(values).all(1)
         values[singular] = 0
         errors = np.where(singular, np.inf, np.abs(values @ _TO_LEGENDRE[:, -2:]).sum(1))

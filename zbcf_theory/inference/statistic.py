@@ -65,6 +65,7 @@ def statistic(
     return out.reshape(samples.shape)[()]
 
 
+@np.errstate(under="ignore")
 def from_residuals(y: Array, a: float) -> Array:
     """Z_{n,a} for each row of scaled residuals."""
     n = y.shape[1]

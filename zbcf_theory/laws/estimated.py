@@ -27,7 +27,7 @@ class EstimatedLaw(WeightedChiSquare):
         self.tolerance, self._rival, self._text = tolerance, rival, text
 
     def __repr__(self) -> str:
-        return f"<{self._text}: mean {self.mean():.6g}, tolerance {self.tolerance:g}>"
+        return f"<{self._text}: mean {super()._stats()[0]:.6g}, tolerance {self.tolerance:g}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         law = WeightedChiSquare(*self._given)
@@ -42,7 +42,7 @@ class EstimatedLaw(WeightedChiSquare):
         with np.errstate(invalid="ignore"):
             error = np.abs(values - self._rival._log(function, x))
             error /= np.where(values < np.log(np.finfo(float).tiny), -values, 1)
-        self._report(function, np.expm1(np.minimum(np.nan_to_num(error), 700)))
+        self._report(function, np.expm1(np.minimum(np.nan_to_num(error[x > 0]), 700)))
         return values
 
     def _quantile(self, tail: Literal["cdf", "sf"], p: Array) -> Array:
@@ -51,8 +51,24 @@ class EstimatedLaw(WeightedChiSquare):
             self._report("quantile", np.nan_to_num(np.abs(self._rival._quantile(tail, p) / x - 1)))
         return x
 
+    def _stats(self) -> tuple[float, float, float, float]:
+        values = super()._stats()
+        with np.errstate(all="ignore"):
+            self._report("moments", np.nan_to_num(abs(np.divide(self._rival._stats(), values) - 1)))
+        return values
+
+    def _cumulant(self, m: int, mp: Any) -> Any:
+        value = super()._cumulant(m, mp)
+        self._report("cumulant", np.array([abs(float(self._rival._cumulant(m, mp) / value) - 1)]))
+        return value
+
+    def std(self) -> float:
+        """The standard deviation."""
+        self._stats()  # for its warning
+        return super().std()
+
     def _report(self, name: str, errors: Array) -> None:
-        if (worst := errors.max()) > self.tolerance:
+        if (worst := errors.max(initial=0)) > self.tolerance:
             warn(
                 f"the {name} may have a relative error of up to {worst:.0e}: "
                 "the computed eigenvalues do not determine it better"
@@ -62,20 +78,23 @@ class EstimatedLaw(WeightedChiSquare):
 def from_spectrum(spectrum: Spectrum, text: str, noncentrality: ArrayLike = 0) -> EstimatedLaw:
     """The well-resolved eigenvalues, and one term for what they leave of the two traces."""
 
+    values, errors = spectrum.values / spectrum.unit, spectrum.errors / spectrum.unit
+
     def law(tolerance: float, shift: int) -> WeightedChiSquare:
         count = max(spectrum.resolved(tolerance), 1)
-        weights = (spectrum.values + shift * spectrum.errors)[:count]
+        weights = (values + shift * errors)[:count]
         total, squares = spectrum.traces + shift * spectrum.trace_errors
         total, squares = total - weights.sum(), squares - weights @ weights
-        shifts = np.broadcast_to(np.asarray(noncentrality), spectrum.values.shape)[:count]
-        if not shift and total <= spectrum.trace_errors[0]:  # as far as can be seen, of finite rank
-            return WeightedChiSquare(weights, 1, shifts)
-        total = max(total, spectrum.trace_errors[0])
+        if total <= spectrum.trace_errors[0]:  # as far as can be seen, of finite rank
+            total = shift * spectrum.trace_errors[0]
         # No further eigenvalue is larger than this. Rounding can swamp the squares that are left.
-        largest = np.clip(spectrum.values[count:].max(initial=0), total / 1e4, total)
+        largest = np.clip(values[count:].max(initial=0), total / 1e4, total)
         if not 1e-4 * total * largest < squares < total * largest:
             squares = total * largest / (1 + shift)
-        return WeightedChiSquare(*with_remainder(weights, total, squares), np.append(shifts, 0))
+        weights, df = with_remainder(weights, total, squares)
+        shifts = np.zeros_like(weights)
+        shifts[:count] = np.broadcast_to(np.asarray(noncentrality), values.shape)[:count]
+        return WeightedChiSquare(spectrum.unit * weights, df, shifts)
 
     tolerance = _SMOOTH_TOLERANCE if spectrum.converged else _ROUGH_TOLERANCE
     return EstimatedLaw(law(1e-2, shift=0), law(1e-3, shift=1), tolerance, text)

@@ -30,6 +30,7 @@ class Eigenpairs:
     function_errors: Array
     _functions: Functions = field(repr=False)
 
+    @np.errstate(under="ignore")
     def functions(self, t: ArrayLike) -> Array:
         """The eigenfunctions at t, one along each index of a new first axis.
 
@@ -78,6 +79,7 @@ class CovarianceOperator:
     def __repr__(self) -> str:
         return f"CovarianceOperator({self._name}, {self._weight})"
 
+    @np.errstate(under="ignore")
     def eigenpairs(self, count: int = 10) -> Eigenpairs:
         """The largest eigenvalues and their eigenfunctions, with error estimates."""
         count = integer("count", count, 1, _limits.EIGENVALUES)

@@ -106,6 +106,8 @@ class WeightedChiSquare(Law):
     def _log_with_error(self, function: Function, x: Array) -> tuple[Array, float]:
         w, df, nc = self._terms
         far = _FAR * float(1 + df.sum() + nc.sum()) * float(w[0])
+        if float(w[-1]) < 1e-290 * float(w[0]) and np.any((x > 0) & (x < 1e-305 * float(w[0]))):
+            raise ValueError("x and a weight both lie some 300 decades below the largest weight")
         if x.min() > 0 and x.max() < far:
             return self._panels(function, x)
         with np.errstate(over="ignore"):
@@ -118,7 +120,9 @@ class WeightedChiSquare(Law):
         return out, error
 
     def _quantile(self, tail: Literal["cdf", "sf"], p: Array) -> Array:
-        return positive_quantile(self._log_with_error, tail, p, start=self.mean())
+        return positive_quantile(
+            self._log_with_error, tail, p, start=WeightedChiSquare._stats(self)[0]
+        )
 
     def _cumulant(self, m: int, mp: Any) -> Any:
         w, df, nc = self._terms

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from typing import Any
+from typing import Any, SupportsFloat
 
 from zbcf_theory import _limits
 from zbcf_theory._checks import integer, warn
@@ -11,7 +11,7 @@ from zbcf_theory.spectrum import hermite, multiprecision
 _LAST_BY_TRACE = 12  # from here on few eigenvalues matter, and summing them is the cheaper route
 
 
-def cumulant(m: int, a: float, *, digits: int | None = None) -> Any:
+def cumulant(m: int, a: SupportsFloat, *, digits: int | None = None) -> Any:
     """The m-th cumulant of the limit law of Z_{n,a}.
 
     Parameters

@@ -1,6 +1,6 @@
 """`eigenvalues`: the choice between the routes, and the warning when one falls short."""
 
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _NYSTROM_TOLERANCE = 1e-10
 
 
 def eigenvalues(
-    a: float,
+    a: SupportsFloat,
     count: int = 10,
     *,
     method: str | None = None,

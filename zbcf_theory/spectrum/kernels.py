@@ -106,6 +106,8 @@ def _compile(kernel: Any, a: float | None) -> Weighted:
 
     from zbcf_theory.symbolic import symbols
 
+    if isinstance(kernel, sympy.Lambda) and len(kernel.variables) == 2:
+        kernel = kernel(symbols.s, symbols.t)
     expression = symbols.adopt(kernel)
     if a is not None:
         expression = expression.subs(symbols.a, sympy.Rational(a))

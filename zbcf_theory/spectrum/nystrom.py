@@ -8,7 +8,6 @@ compare grids: they are estimates, not bounds, and their constants are empirical
 
 import itertools
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,14 +17,16 @@ from zbcf_theory.spectrum.kernels import Kernel
 from zbcf_theory.spectrum.weights import Grid, Weight
 
 _SETTLED = 1e-12  # a relative change this small between two grids is not a coincidence
+_DENSE = 20_011  # steps of the grid for the diagonal alone, which sees narrow features
 _RICHARDSON = 5  # columns of the extrapolation table
 
 
 class Spectrum(NamedTuple):
-    """Eigenvalues, largest first, and the sums of all of them and of their squares."""
+    """Eigenvalues, largest first, and the sums of all values / unit and of their squares."""
 
     values: Array
     errors: Array
+    unit: float
     traces: Array
     trace_errors: Array
     converged: bool  # to rounding, rather than stopped at the finest grid
@@ -43,18 +44,22 @@ class Spectrum(NamedTuple):
         return np.maximum(self.values[order], 0), self.errors[order]
 
 
+@np.errstate(under="ignore")
 def solve(kernel: Kernel, weight: Weight, count: int | None = None) -> Spectrum:
     """Refine until the first `count` eigenvalues (or all) have settled, or the grids run out."""
     low, high, lost = _extent(kernel, weight)
+    trace = float(np.abs(kernel.diagonal(_grid(weight, low, high, _DENSE))).sum())
     grids: list[Grid] = []
     table: list[list[Array]] = []
     spectrum, lowest = None, 0.0
-    for grid in _grids(weight, low, high):
+    # Steps in an irrational ratio cannot alias an oscillating kernel alike, and so seem to agree.
+    for level in itertools.count():
+        grid = _grid(weight, low, high, 16 * math.sqrt(2) ** level)
         if not kernel.affords(grid):
             break
         values, noise = kernel.eigenvalues(grid)
         _require_semidefinite(values, lowest)
-        lowest = values[-1]
+        lowest, values, noise = values[-1], values / trace, noise / trace
         grids.append(grid)
 
         # The two traces go through the same extrapolation as the eigenvalues.
@@ -64,10 +69,13 @@ def solve(kernel: Kernel, weight: Weight, count: int | None = None) -> Spectrum:
         if len(table) < 3:
             continue
         best, errors, settled = _judge(table, noise)
-        errors += lost * np.where(np.arange(len(errors)) == 1, 2 * values[0], 1)
-        done = settled[: None if count is None else count + 2].all()
-        done &= len(best) >= (count or 0) + 2
-        spectrum = Spectrum(best[2:], errors[2:], best[:2], errors[:2], bool(done), grids)
+        missed = max(abs(best[0] - 1) - _SETTLED - noise[0], 0)  # of the trace on the dense grid
+        errors += (lost / trace + 2 * missed) * np.r_[1, 2 * values[0], np.ones_like(values)]
+        wanted = settled[: None if count is None else count + 2]
+        done = bool(wanted.all() and not missed and len(values) >= (count or 0))
+        spectrum = Spectrum(
+            trace * best[2:], trace * errors[2:], trace, best[:2], errors[:2], done, grids
+        )
         if done:
             break
     if spectrum is None:
@@ -92,23 +100,22 @@ def _extent(kernel: Kernel, weight: Weight) -> tuple[float, float, float]:
 
     needed = np.flatnonzero(mass > kernel.negligible * mass.max())
     ends = [max(needed[0] - 1, 0), min(needed[-1] + 1, len(u) - 1)]
-    for end in ends:
-        if mass[end] > 1e-4 * mass.max():
-            raise ValueError(
-                f"the integral of K(t, t) under {weight} does not converge, or too slowly to be "
-                f"computed: the kernel outgrows the weight towards t = {t[end]:.3g}"
-            )
     low, high = u[ends]
-    return low, high, float(mass[ends].sum() * (high - low) / 8)
+    lost = float(mass[ends].sum() * (high - low) / 8)
+    if not lost < np.trapezoid(mass, u) / 100:
+        where = t[ends][mass[ends].argmax()]
+        raise ValueError(
+            f"the integral of K(t, t) under {weight} does not converge, or too slowly to be "
+            f"computed: the kernel outgrows the weight towards t = {where:.3g}"
+        )
+    return low, high, lost
 
 
-def _grids(weight: Weight, low: float, high: float) -> Iterator[Grid]:
-    """Grids of 16, 24, 32, 48, ... steps. Each has a node at u = 0, where kinks like to be."""
-    for power in itertools.count(3):
-        for steps in (2 << power, 3 << power):
-            step = (high - low) / steps
-            k = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-            yield weight._grid(step * k.astype(float), step)
+def _grid(weight: Weight, low: float, high: float, steps: float) -> Grid:
+    """It has a node at u = 0, where kinks like to be."""
+    step = (high - low) / steps
+    k = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1, dtype=float)
+    return weight._grid(step * k, step)
 
 
 def _require_semidefinite(values: Array, lowest_before: float) -> None:

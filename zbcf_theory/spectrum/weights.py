@@ -39,7 +39,7 @@ class Weight:
     def gaussian(cls, a: float) -> "Weight":
         """exp(-a t²) on the whole line."""
         a = positive("a", a)
-        side = 2.0 ** np.arange(-20, 10, 1 / 8)
+        side = 2.0 ** np.arange(-20, 10, 1 / 64)
         probes = np.concatenate([-side[::-1], [0], side])
         return cls(f"gaussian({a})", functools.partial(_gaussian, a), probes, a)
 
@@ -47,7 +47,7 @@ class Weight:
     def exponential(cls, rate: float) -> "Weight":
         """exp(-rate t) on t > 0."""
         rate = positive("rate", rate)
-        probes = np.arange(-5, 10, 1 / 16)
+        probes = np.arange(-5, 10, 1 / 256)
         return cls(f"exponential({rate})", functools.partial(_exponential, rate), probes)
 
     @classmethod
@@ -60,10 +60,10 @@ class Weight:
             raise ValueError(f"the interval must be finite with low < high, not ({low}, {high})")
         if not (function is None or callable(function)):
             raise ValueError("function must be a callable on arrays, or None")
-        probes = np.arange(-4.5, 4.5, 1 / 16)
+        probes = np.arange(-4.5, 4.5, 1 / 256)
         t = _interval(low, high, None, probes)[0]
         apart = (t - low > 4 * EPS * abs(low)) & (high - t > 4 * EPS * abs(high))
-        if apart.sum() < 16:
+        if apart.sum() < 256:
             raise ValueError(f"the interval ({low}, {high}) is too short for its distance from 0")
         name = f", {getattr(function, '__name__', function)}" if function else ""
         to_t = functools.partial(_interval, low, high, function)
@@ -93,7 +93,7 @@ def _interval(
     """The tanh-sinh rule: nodes crowd at the ends, where the weight may be singular."""
     left, right = special.expit(2 * np.sinh(u)), special.expit(-2 * np.sinh(u))
     t = np.where(u < 0, low + (high - low) * left, high - (high - low) * right)
-    w = np.broadcast_to(real_array("the weight", function(t) if function else 1.0), t.shape)
+    w = np.broadcast_to(real_array("the weight", function(t.copy()) if function else 1.0), t.shape)
     for i in np.flatnonzero(~((w >= 0) & (w < math.inf)))[:1]:
         raise ValueError(f"the weight must be finite and not negative: w({t[i]:g}) = {w[i]:g}")
     with np.errstate(divide="ignore"):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 
 from zbcf_theory._checks import EPS, Array
 from zbcf_theory.spectrum.weights import Grid
@@ -22,8 +22,7 @@ class ZeroBiasKernel:
 
     def diagonal(self, grid: Grid) -> Array:
         square = grid.t**2
-        values = square * -np.expm1(-square) + (-np.expm1(-square) - square * np.exp(-square))
-        values = np.where(square < 1e-8, 1.5 * square**2, values)
+        values = square * special.gammainc(1, square) + special.gammainc(2, square)
         return np.asarray(grid.step * values * np.exp(2 * grid.log_root))
 
     def affords(self, grid: Grid) -> bool:

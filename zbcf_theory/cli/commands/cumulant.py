@@ -33,20 +33,20 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _values(m: int, values: list[float], digits: int | None) -> Table:
+def _values(m: int, values: list[options.Number], digits: int | None) -> Table:
     from mpmath import nstr
 
     from zbcf_theory.spectrum.cumulants import cumulant
 
-    def value(a: float) -> float | str:
+    def value(a: options.Number) -> float | str:
         """A float where one will do, and otherwise text, which JSON readers do not round."""
         wanted = 17 if digits is None else digits  # 17 digits fix a double
-        kappa = cumulant(m, a, digits=wanted)
+        kappa = cumulant(m, a.exact, digits=wanted)
         if digits is None and sys.float_info.min <= kappa <= sys.float_info.max:
             return float(kappa)
         return str(nstr(kappa, wanted, strip_zeros=False))
 
-    return Table([{"m": m, "a": a, "cumulant": value(a)} for a in values])
+    return Table([{"m": m, "a": a, "cumulant": value(a)} for a in values], {"a": ".15g"})
 
 
 def _closed_form(m: int, form: str) -> str:

@@ -39,7 +39,7 @@ def run(args: Namespace) -> int:
         {"a": a, "j": j, "eigenvalue": cell(value)}
         for a in args.a
         for j, value in enumerate(
-            eigenvalues(a, args.count, method=args.method, digits=args.digits), start=1
+            eigenvalues(a.exact, args.count, method=args.method, digits=args.digits), start=1
         )
     ]
     style = "" if args.digits else ".9e" if args.method == "nystrom" else ".11e"

@@ -24,7 +24,7 @@ from typing import Any
 
 from zbcf_theory._limits import tuning_parameter
 from zbcf_theory.cli import figures
-from zbcf_theory.cli.options import add_a, add_format, add_plot, show
+from zbcf_theory.cli.options import Gather, add_a, add_format, add_plot, show
 from zbcf_theory.paper.simulated import NULL_REPLICATIONS, POWER_REPLICATIONS
 from zbcf_theory.paper.simulated_power import alternatives
 from zbcf_theory.simulation import power_study
@@ -52,7 +52,13 @@ def configure(parser: ArgumentParser) -> None:
         help="default: the 16 of the paper's Table 3",
     )
     parser.add_argument(
-        "-n", "--n", type=int, nargs="+", default=[50], help="sample sizes (default: 50)"
+        "-n",
+        "--n",
+        type=int,
+        nargs="+",
+        action=Gather,
+        default=[50],
+        help="sample sizes (default: 50)",
     )
     parser.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
     parser.add_argument(

@@ -18,7 +18,9 @@ from zbcf_theory.laws.pearson import pearson_law
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("probability", type=float, nargs="+", help="values of P(Z <= quantile)")
+    parser.add_argument(
+        "probability", type=options.Number, nargs="+", help="values of P(Z <= quantile)"
+    )
     options.add_a(parser)
     parser.add_argument("--upper", action="store_true", help="they are P(Z > quantile) instead")
     parser.add_argument("--pearson", action="store_true", help="also give the paper's Pearson fit")
@@ -28,7 +30,14 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     figures.check(args.plot, len(args.a), "values of a")
-    levels = [probability("a probability", p) for p in args.probability]
+    for p in args.probability:
+        probability("a probability", p)
+
+    def quantile(law: Law, p: options.Number) -> float:
+        """From the smaller tail, which is formed before rounding so that it keeps its digits."""
+        smaller = float(min(p.exact, 1 - p.exact))
+        return float(law.isf(smaller) if args.upper == (p < 0.5) else law.ppf(smaller))
+
     rows = []
     for a in args.a:
         laws: dict[str, Law] = {"quantile": limit_law(a)}
@@ -36,10 +45,10 @@ def run(args: Namespace) -> int:
             laws["pearson_quantile"] = pearson_law(a)
         rows += [
             {"a": a, "probability": p, "tail": "upper" if args.upper else "lower"}
-            | {name: float(law.isf(p) if args.upper else law.ppf(p)) for name, law in laws.items()}
-            for p in levels
+            | {name: quantile(law, p) for name, law in laws.items()}
+            for p in args.probability
         ]
-    options.show(Table(rows, {"probability": ".15g"}), args.format)
+    options.show(Table(rows, {"probability": lambda row: str(row["probability"])}), args.format)
     if args.plot:
         figures.laws(args.plot, [(row["a"], row["quantile"]) for row in rows], args.pearson)
     return 0

@@ -28,7 +28,13 @@ from zbcf_theory.paper.tables import pearson_rows, table1
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("number", type=int, choices=(1, 2, 3), help="the table")
     parser.add_argument(
-        "-n", "--n", type=int, nargs="+", choices=SIZES, help="sample sizes (default: all three)"
+        "-n",
+        "--n",
+        type=int,
+        nargs="+",
+        action="extend",
+        choices=SIZES,
+        help="sample sizes (default: all three)",
     )
     parser.add_argument(
         "--replications",
