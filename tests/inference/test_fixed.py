@@ -4,6 +4,7 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
+import sympy
 from helpers import close
 from scipy import integrate, special, stats
 
@@ -257,3 +258,28 @@ def test_lost_digits_are_reported():
         assert zb.fixed_alternative(stats.Uniform(a=1e8, b=1e8 + 1), 1).delta == close(0.0347, 0.01)
     with pytest.warns(zb.AccuracyWarning, match="cannot be told from 0"):
         assert zb.fixed_alternative(stats.bernoulli(0.5), 1).tau2 == 0
+
+
+def test_tau2_of_t5_from_its_characteristic_function():
+    t = sympy.Symbol("t", positive=True)
+    cf = (1 + sympy.sqrt(3) * t + t * t) * sympy.exp(-sympy.sqrt(3) * t)
+    z = cf.diff(t) + t * cf  # odd in t, so only the odd part of each summand counts
+    b = -t * cf.diff(t, 2) - (1 + t * t) * cf.diff(t)  # E[Y Psi]
+    nodes, w = special.roots_legendre(1500)
+    nodes = 3.5 * (nodes + 1)
+    z, b = (sympy.lambdify(t, f)(nodes) for f in (z, b))
+    w = 7 * w * np.exp(-(nodes**2)) * z
+
+    def square(y):  # of the influence function; beyond 400, <z, h> is below 1e-9 of it
+        h = (nodes * np.cos(nodes * y) - y * np.sin(nodes * y)) * (y < 400)
+        return (
+            (w @ (h - z + b * (y * y - 1) / 2)) ** 2
+            * 8
+            / (3 * np.pi * 3**0.5 * (1 + y * y / 3) ** 3)
+        )
+
+    parts = (
+        integrate.quad(square, *ends, epsabs=1e-13, epsrel=1e-11)[0]
+        for ends in ((0, 20), (20, 400), (400, np.inf))
+    )
+    assert zb.fixed_alternative(stats.t(5), 1).tau2 == close(8 * sum(parts), 1e-9)
