@@ -71,6 +71,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--delimiter", type=_sign(DELIMITERS, ":"), help=f"{', '.join(DELIMITERS)} or the sign")
     add("--decimal", type=_sign(MARKS), metavar="MARK", help="the decimal mark: point or comma")
     add("--header", action=BooleanOptionalAction, help="whether the first row holds names")
+    add("--comments", action=BooleanOptionalAction, help="whether a row like #a,5 is a comment")
     add("--skip", type=int, default=0, metavar="N", help="leave out the first N lines")
     add("--skip-footer", type=int, metavar="N", help="leave out the last N rows")
     add("--missing", action="append", default=[], metavar="TEXT", help="also means missing: -999")
@@ -141,6 +142,7 @@ def _read(args: Namespace) -> tuple[list[Column], list[str]]:
         delimiter=args.delimiter,
         decimal=args.decimal,
         header=args.header,
+        comments=args.comments,
         sheet=args.sheet,
         skip=integer("--skip", args.skip, 0, sys.maxsize),
         skip_footer=args.skip_footer and integer("--skip-footer", args.skip_footer, 0),

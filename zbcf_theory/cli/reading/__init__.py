@@ -1,8 +1,8 @@
 """Read samples from the files that people save. docs/files.md gives the rules.
 
 Bytes become a grid of text cells (decoding, delimiter and text, or workbook), the grid a header and
-rows of data (layout, header), and each column numbers (columns, numbers). Whatever is left out or
-assumed is told in a note, and what can be read in two ways is an error that names an option.
+rows of data (layout, header, summaries), and each column numbers (columns, numbers). What is left
+out or assumed is told in a note, and what can be read in two ways is an error that names an option.
 """
 
 from collections.abc import Sequence

@@ -25,6 +25,7 @@ MISSING = re.compile(r"|\.|NA|na|<NA>|(?i:-?nan|#?n/a|null|none)")
 FAULT = re.compile(r"#[\w/]+[!?]|#NV|###+|=[-+(A-Za-z\d$].*")
 # A mistyped number, a date, a bound, a number with a short unit, or a usual way to write "none".
 _NEARLY_DATA = re.compile(
+    r"(?!\d+(?:st|nd|rd|th)$)"  # an ordinal is a word
     r"[\W_]*(?:[OolI][.,])?\d[\W\d_]*(?:[^\W\d_][\W\d_]*){0,3}|[\W_]+"
     r"|(?i:n\.?[ad]\.|nd|bdl|missing|unknown|error)"
 )

@@ -13,6 +13,7 @@ from zbcf_theory._checks import Array
 from zbcf_theory.cli.reading.layout import Layout, ragged
 from zbcf_theory.cli.reading.numbers import BadCell, Numbers
 from zbcf_theory.cli.reading.options import SAMPLE, Options, listed, quoted
+from zbcf_theory.cli.reading.summaries import Tail, refuse_summary_values
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ def numeric_columns(
     marks = {mark for needed in needs.values() for mark in needed}
 
     columns: list[Column] = []
+    tails: list[Tail] = []
     skipped: list[str] = []
     remarks: dict[str, list[str]] = {}
     positions = [_position(name, layout.names, labels, notes) for name in wanted]
@@ -60,26 +62,41 @@ def numeric_columns(
             elif layout.names[position]:
                 skipped.append(f"{label} (no values)")
             continue
-        # A short row may lack any of its cells, so those that it has may be in the wrong columns.
-        short = grid.lengths[body.start : body.stop] <= max([position, *needs])
-        if grid.delimiter and short.any():
-            raise ValueError(ragged(grid, body[short.argmax()], len(labels)))
+        _check_short_rows(layout, max([position, *needs]) + 1, bool(wanted), notes)
         try:
             values, offset, remark = numbers.read(marks)
         except BadCell as error:
-            raise ValueError(_located(error, layout, called)) from None
+            raise ValueError(_located(error, cells[error.index], layout, called)) from None
         if remark:
             remarks.setdefault(remark, []).append(label)
         if not offset and _ends_in_its_sum(values):
             notes.append(f"The last value of {label} is the sum of the rest: see --skip-footer.")
         columns.append(Column(labels[position], values, offset, int(numbers.missing.sum())))
+        tails.append(Tail(values, float(offset), numbers.number))
 
+    refuse_summary_values(grid, body, tails, options)
     if not columns:
         raise ValueError("no column holds numbers" + f": {listed(skipped, 3)}" * bool(skipped))
     notes += [f"Read with {remark}: {listed(names)}." for remark, names in remarks.items()]
     if skipped:
         notes.append(f"Skipped as not numeric: {', '.join(skipped)}.")
     return columns
+
+
+def _check_short_rows(layout: Layout, width: int, chosen: bool, notes: list[str]) -> None:
+    """A short row may lack any of its cells, so those that it has may be in the wrong columns."""
+    grid, body = layout.grid, layout.body
+    lengths = np.minimum(grid.lengths[body.start : body.stop], width)
+    if not grid.delimiter or lengths.min() == width:
+        return
+    index = body[np.argmax(lengths < width)]
+    # Columns of unequal length only shorten the rows. Blanks would hide which column has ended.
+    uneven = grid.delimiter != " " and index > body[0] and (np.diff(lengths) <= 0).all()
+    if not (uneven and chosen):
+        hint = "; if the last columns are shorter, choose with --column" * bool(uneven)
+        raise ValueError(ragged(grid, body, index, len(layout.names)) + hint)
+    note = f"Took the short rows from {grid.place(index)} on to lack their last cells."
+    notes += [note] * (note not in notes)
 
 
 def _labels(names: list[str]) -> list[str]:
@@ -112,19 +129,20 @@ def _position(wanted: str, names: list[str], labels: list[str], notes: list[str]
     return found[0]
 
 
-def _located(error: BadCell, layout: Layout, label: str) -> str:
+def _located(error: BadCell, cell: str, layout: Layout, label: str) -> str:
     """The message for a bad cell, with its place and the option that may help there."""
     grid, index = layout.grid, layout.body[error.index]
     place = grid.place(index)
     hint = ""
     if str(error).endswith("is not a number"):
-        hint = "; if it marks a missing value, give it to --missing"
+        hint = f"; if it marks a missing value, give --missing={quoted(cell)}"
         if len(layout.body) > 1 and grid.lines[0] == grid.lines[-1]:
             place += f", cell {index + 1}"
         elif error.index == 0:
-            hint += "; if it is a name, give --header, and --skip for any lines above it"
+            above = grid.lines[index] - 1
+            hint += "; if it is a name, give --header" + f" --skip {above}" * bool(above)
         elif index == layout.body[-1]:
-            hint += "; if it is a footer, give --skip-footer"
+            hint += f"; if it is a footer, give --skip-footer {len(grid) - index}"
     return f"{place}, {label}: {error}{hint}"
 
 

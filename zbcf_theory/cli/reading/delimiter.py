@@ -35,6 +35,12 @@ def find_delimiter(lines: Mapping[int, str], options: Options) -> str:
         delimiter: [n for n, line in lines.items() if cuts_out_a_number(line, delimiter)]
         for delimiter in "\t;|, " + UNDIVIDED
     }
+    for delimiter in "\t;,":  # under a header, one column may go on long after the others
+        rows = [split(line, delimiter) for n, line in lines.items() if n not in votes[UNDIVIDED]]
+        if len(rows) > 2 and all(len(row) > 1 for row in rows) and votes[UNDIVIDED]:
+            headed = all(is_word(cell, options) for cell in rows[0])
+            if headed and votes[delimiter] == list(lines)[1 : len(rows)]:
+                return delimiter
     enough = max(1, max(map(len, votes.values())) / 2)
     for delimiter in "\t;|":
         rows = [list(filter(None, split(line, delimiter))) for line in lines.values()]
@@ -80,6 +86,8 @@ def _separates(
     in_blanks = [n for n in inside if n not in whole and all(map(is_number, lines[n].split()))]
     if comma and (options.decimal == "," or 2 * len(in_blanks) > len(inside)):
         return False  # 3,6 1,8
+    if lines[inside[0]].strip() == ",0":
+        return True  # the header of a pandas Series
     if len(whole) == 1 and whole == set(inside) and max(whole) >= max(votes[" "], default=0):
         return True  # a list on one line
 

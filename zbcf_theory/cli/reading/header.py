@@ -10,11 +10,18 @@ from zbcf_theory.cli.reading.cells import is_number, is_word
 from zbcf_theory.cli.reading.grid import Grid
 from zbcf_theory.cli.reading.options import Options, counted, quoted
 
-_UNIT = re.compile(r"[(\[].*[)\]]|")
+# Anything in brackets, or common units. Most capital letters are more likely names.
+_SYMBOL = (
+    r"(?:[kdcmnuµμ]?(?:[mgslL]|mol|Hz|Pa)|[km][AVWJN]|°[CF]?|K|%|mmHg|ppm|bpm|k?cal|in|ft|lbs?|oz"
+    r"|sec|min|h|hrs?|yrs?|(?:second|minute|hour|day|week|month|year)s)(?:\^?[23²³])?"
+)
+_UNIT = re.compile(rf"[(\[].*[)\]]|{_SYMBOL}(?:/{_SYMBOL})*|")
+_DOSE = re.compile(r"(\d+(?:\.\d+)?) ?([^\W\d]+)")
 _INTEGER = re.compile(r"[0-9]{1,18}")
 _SIMPLE = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
 _YEAR = re.compile(r"(18|19|20)\d\d")
 _CELLS = 100_000  # enough to judge by, in a wide table
+_GAP = 5  # a value is far from a column if beyond it by this much, and this many mean spacings
 
 
 class Top:
@@ -47,13 +54,17 @@ class Top:
             text = quoted(" ".join(filter(None, self._rows[0])))
             notes.append(f"Skipped {counted(above, 'row')} above the table, starting with {text}.")
         if header is not None:
-            if start > header + 1:
-                notes.append(f"Skipped the units in {self._grid.place(header + 1)}.")
+            below = self._cells(self._rows[start]) if start < len(self._rows) else []
+            if any(below) and all(map(_UNIT.fullmatch, below)):
+                notes.append(f"Skipped the units in {self._grid.place(start)}.")
+                start += 1
             return self._names(header), start
         comment = self._grid.comments.get(self._grid.lines[start] - 1, [])
         if self._options.header is None and len(comment) == self.width > 1:
             return comment, start  # as numpy.savetxt writes it
         notes.append(f"No header: the data start in {self._grid.place(start)}.")
+        if self._options.header is None and _numbered(self._rows[start]):
+            notes.append("If pandas wrote that row to number the columns, give --header.")
         return [], start
 
     def _as_told(self) -> tuple[int | None, int]:
@@ -73,12 +84,11 @@ class Top:
             # Under a header, a row of text is data with a bad cell, and must not pass for a header.
             while header - 1 in candidates and self._is_stacked(header - 1):
                 header -= 1
-            below = self._cells(rows[header + 1]) if header + 1 < sure else []
-            return header, header + 1 + (any(below) and all(map(_UNIT.fullmatch, below)))
+            return header, header + 1
 
         start = next((i for i in range(sure) if not self._is_title(rows[i])), sure)
         start = min(start, len(rows) - 1)
-        if self._has_empty_corner(start):
+        if self._has_empty_corner(start) or _are_doses(self._cells(rows[start])):
             return start, start + 1
         if counts[start][1] > counts[start][0] and self._fits(rows[start]):
             return start, start + 1  # one name among several is a number
@@ -127,7 +137,8 @@ class Top:
         if self._grid.delimiter == " " and len(self._numeric) > 1:  # any short title would fit
             return all(map(_UNIT.fullmatch, lower))
         if len(self.used) == 1:
-            return " " not in upper[0] or bool(_UNIT.fullmatch(lower[0]))
+            mistyped = " " not in upper[0] and any(map(str.isdigit, lower[0]))
+            return mistyped or bool(_UNIT.fullmatch(lower[0]))
         corner = (len(upper) > 1 or not self._rows[index][0]) and self._has_row_names  # unnamed
         return len(upper) + corner >= len(lower) and len(upper) <= self.width
 
@@ -159,29 +170,62 @@ class Top:
         return names + [""] * (self.width - len(names)) * (not self._grid.delimiter)
 
     def _has_empty_corner(self, index: int) -> bool:
-        """Whether this is `,0,1` above rows numbered from 0, as pandas writes an unnamed array."""
-        first = [row[0] for row in self._rows[index : index + 4]]
-        return first in (["", "0", "1", "2"], ["", "1", "2", "3"]) and all(self._rows[index][1:])
+        """Whether this is `,0,1` above any row names, or any full row above numbered rows."""
+        rows = [row[self.used[0] :] or [""] for row in self._rows[index : index + 4]]
+        first = [row[0] for row in rows]
+        if first in (["", "0", "1", "2"], ["", "1", "2", "3"]) and all(rows[0][1:]):
+            return True
+        return not first[0] and any(first) and bool(_numbered(rows[0]))
 
     def _looks_like_labels(self, index: int) -> bool:
         """Whether a row of rising numbers, such as years or doses, is unlike the rows below."""
-        cells = self._cells(self._rows[index])
+        row, below = self._rows[index], self._rows[index + 1 :]
+        # pandas numbers unnamed columns, and may write a choice of them after an empty corner.
+        corner = not row[0] and all(map(str.isdigit, row[1:])) and all(r[0] for r in below)
+        for j in range(1, len(row)) if corner else _numbered(row):
+            if _is_unlike(row[j], [r[j] for r in below if j < len(r) and r[j]]):
+                return True
+        cells = self._cells(row)
         labels = _floats(cells)
         if len(labels) < len(cells) or any(a >= b for a, b in pairwise(labels)):
             return False
-        rest = zip(*map(self._cells, self._rows[index + 1 :]), strict=True)
+        rest = zip(*map(self._cells, below), strict=True)
         columns = list(map(_floats, rest))
         if not columns or min(map(len, columns)) < 4:
             return False
-        fractional = not any(value.is_integer() for column in columns for value in column)
-        if cells == ["0"]:  # how pandas names a single column
-            return fractional
+        fractional = not any(cell.lstrip("-").isdigit() for r in below for cell in self._cells(r))
         if len(cells) == 1 and not _YEAR.fullmatch(cells[0]):
             return False
         return (fractional and all(map(str.isdigit, cells))) or all(
             not 2 * min(column) - max(column) <= label <= 2 * max(column) - min(column)
             for label, column in zip(labels, columns, strict=True)
         )
+
+
+def _numbered(row: list[str]) -> list[int]:
+    """The positions of 0, 1, ..., if that is all the row holds after the names of an index."""
+    start = next((j for j, cell in enumerate(row) if is_number(cell)), len(row))
+    cells = list(filter(None, row[start:]))
+    counts = row[start : start + len(cells)] == list(map(str, range(len(cells))))
+    return list(range(start, start + len(cells))) if counts else []
+
+
+def _is_unlike(label: str, cells: list[str]) -> bool:
+    """Whether a whole number is new to a column of text or fractions, or far from its values."""
+    values = _floats(cells)
+    if label in cells or len(cells) < 3:
+        return False
+    if 2 * sum(cell.lstrip("-").isdigit() for cell in cells) < len(cells) or not values:
+        return True
+    low, high = min(values), max(values)
+    return max(low - float(label), float(label) - high) > _GAP * max(1, (high - low) / len(values))
+
+
+def _are_doses(cells: list[str]) -> bool:
+    """Whether these are rising amounts of one unit, such as 5mg and 10mg."""
+    doses = [match for cell in cells if (match := _DOSE.fullmatch(cell))]
+    rising = all(float(a[1]) < float(b[1]) and a[2] == b[2] for a, b in pairwise(doses))
+    return len(doses) == len(cells) > 1 and rising
 
 
 def _floats(cells: Iterable[str]) -> list[float]:

@@ -1,20 +1,16 @@
 """Find the table in a grid: its header, its rows of data, and what stands above and below."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from zbcf_theory.cli.reading.cells import is_missing, is_number, is_word
+from zbcf_theory.cli.reading.cells import is_number, is_word
 from zbcf_theory.cli.reading.grid import Grid
 from zbcf_theory.cli.reading.header import Top
 from zbcf_theory.cli.reading.options import COLUMNS, SAMPLE, Options, counted, quoted
+from zbcf_theory.cli.reading.summaries import refuse_summary_labels
 
-_SUMMARY = re.compile(
-    r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|st\.? ?dev|std)"
-    r"\b.{0,12}"
-)
 _CREDIT = re.compile(r"(?i)(source|note|quelle)s? ?:")
 _ROW_NAMES = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1|rownames|row\.names")  # pandas and R
 
@@ -44,6 +40,7 @@ def find_layout(grid: Grid, options: Options, notes: list[str]) -> Layout:
     body = _without_footer(grid, span[start:], top, options, notes)
     if not body:
         raise ValueError("the file has no rows of data below its header")
+    refuse_summary_labels(grid, body, options)
     width = len(names) or top.width
     _refuse_long_rows(grid, body, width)
     lines = grid.lines[body.start : body.stop]
@@ -82,7 +79,7 @@ def _is_prose(row: list[str], options: Options) -> bool:
 
 
 def _without_footer(grid: Grid, body: range, top: Top, options: Options, notes: list[str]) -> range:
-    """Leave out sentences under the table, and refuse rows of totals."""
+    """Leave out sentences under the table."""
     stop = len(body)
     while stop > 1 and len(body) - stop < SAMPLE:
         row = grid.row(body[stop - 1])
@@ -102,20 +99,6 @@ def _without_footer(grid: Grid, body: range, top: Top, options: Options, notes: 
     if stop < len(body):
         text = quoted(" ".join(filter(None, grid.row(body[stop]))))
         notes.append(f"Skipped the text from {grid.place(body[stop])} on: {text}.")
-
-    # A label that recurs in its column, such as "total" beside "free", is a category.
-    labels = {
-        index: next((cell for cell in grid.row(index) if not is_missing(cell, options)), "")
-        for index in body[max(0, stop - SAMPLE) : stop]
-    }
-    counts = Counter(labels.values())
-    for index in body[max(1, stop - 10) : stop]:
-        label = labels[index]
-        if _SUMMARY.fullmatch(label) and counts[label] == 1 and options.skip_footer is None:
-            raise ValueError(
-                f"{grid.place(index)}: {quoted(label)} looks like a summary, not an observation: "
-                f"give --skip-footer {len(grid) - index} to leave it out, or --skip-footer 0"
-            )
     return body[:stop]
 
 
@@ -124,13 +107,15 @@ def _refuse_long_rows(grid: Grid, body: range, width: int) -> None:
         body.__getitem__, np.flatnonzero(grid.lengths[body.start : body.stop] > width)
     ):
         if any(grid.row(index)[width:]):
-            raise ValueError(ragged(grid, index, width))
+            raise ValueError(ragged(grid, body, index, width))
 
 
-def ragged(grid: Grid, index: int, width: int) -> str:
+def ragged(grid: Grid, body: range, index: int, width: int) -> str:
     """The message for a row whose cells cannot be matched with the columns."""
     text = quoted((grid.delimiter or ",").join(grid.row(index)))
     return (
         f"{grid.place(index)} has {counted(grid.lengths[index], 'cell')}, but the table has "
-        f"{counted(width, 'column')}: {text}; mend the row, or give --delimiter or --skip"
+        f"{counted(width, 'column')}: {text}; mend the row, or give --delimiter"
+        + f"; if it is above the table, give --skip {grid.lines[index]}" * (index == body[0])
+        + f"; if it is a footer, give --skip-footer {len(grid) - index}" * (index == body[-1])
     )

@@ -28,6 +28,7 @@ class Options:
     delimiter: str | None = None
     decimal: str | None = None
     header: bool | None = None
+    comments: bool | None = None
     sheet: str | None = None
     skip: int = 0
     skip_footer: int | None = None

@@ -4,23 +4,31 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from zbcf_theory.cli.reading.cells import FAULT, is_number
+from zbcf_theory.cli.reading.cells import FAULT, is_missing, is_number, is_word
 from zbcf_theory.cli.reading.delimiter import find_delimiter, padding, split
 from zbcf_theory.cli.reading.grid import Grid
-from zbcf_theory.cli.reading.options import SAMPLE, Options, check_cells, counted, listed
+from zbcf_theory.cli.reading.options import SAMPLE, Options, check_cells, counted, listed, quoted
 
 _DECLARATION = re.compile(rb'"?sep=([ -~\t])"?\n')  # Excel's way to name the delimiter
 _RULE = re.compile(r"[-=+|: \t]*(?:---|===)[-=+|: \t]*|```\w*")  # as in Markdown
 _MARKUP = ("#", "--", "==", "+-", "|", "`")  # how a comment or a rule can start
+# A whole file such as [1, 2], x <- c(1, 2) or np.array([1, 2]). In [1 2; 3 4] the rows matter.
+_LIST = re.compile(
+    rb"\s*+(?:[\w.]++ *+(?:<-|=) *+)?(?:c|(?:np\.)?array)?(?:\(\[|[\[({])"
+    rb"([^\[\](){};\n]*+|(?=[^,]*+,)[^\[\](){};]*+)(?:\]\)|[\])}]);?\s*+"
+)
 _LOOK = 2000  # characters of a line that are enough to judge it
 
 
 def text_grid(data: bytes, options: Options, notes: list[str]) -> Grid:
     """The cells of UTF-8 text."""
+    if not options.skip and (inside := _LIST.fullmatch(data)):
+        data = inside[1].replace(b"\n", b" ")
     declared = _DECLARATION.match(data)
     skip = max(options.skip, bool(declared))
     breaks = data.count(b"\n")
@@ -41,7 +49,12 @@ def text_grid(data: bytes, options: Options, notes: list[str]) -> Grid:
     else:
         check_cells(breaks + data.count(delimiter.encode()))
     comments: dict[int, list[str]] = {}
-    grid = Grid(_records(_lines(data, skip), delimiter, comments), delimiter, comments)
+    hashed: set[int] = set()
+    records = _records(_lines(data, skip), delimiter, options, comments, hashed)
+    grid = Grid(records, delimiter, comments)
+    if hashed and options.comments is None and _are_comments(grid, hashed, options):
+        del grid
+        return text_grid(data, replace(options, comments=True), notes)
     grid.quotes_first_cells = 2 * data.count(b'\n"') >= breaks
     if comments:
         where = listed([str(number) for number in islice(comments, 5)]) + ", ..." * (
@@ -55,8 +68,22 @@ def _lines(data: bytes, skip: int) -> Iterator[tuple[int, str]]:
     return islice(enumerate(map(bytes.decode, io.BytesIO(data)), 1), skip, None)
 
 
-def _is_comment(line: str, delimiters: str, below_number: bool = False) -> bool:
-    """Whether this is a rule, or starts with # and is neither #N/A nor a row such as `#1,5.3`.
+def _are_comments(grid: Grid, hashed: set[int], options: Options) -> bool:
+    """Whether the rows in these lines, such as `#3,5.3`, are commented out and not labelled."""
+    plain = (grid.row(i) for i, line in enumerate(grid.lines) if line not in hashed)
+    data = (row for row in plain if any(map(is_number, row)) and not is_missing(row[0], options))
+    labels = [row[0] for row in islice(data, SAMPLE)]
+    if labels and (2 * len(hashed) > len(grid) or any(is_word(cell, options) for cell in labels)):
+        first = grid.row(int(grid.lines.searchsorted(min(hashed))))[0]
+        raise ValueError(
+            f"line {min(hashed)}: {quoted(first)} could start a comment or be a label: "
+            "give --comments or --no-comments"
+        )
+    return bool(labels)  # the other rows start with numbers or dates
+
+
+def _is_comment(line: str, delimiters: str, below_number: bool = False) -> bool | None:
+    """Whether this is a rule, or starts with # and is not #N/A. None for a row such as `#1,5.3`.
 
     Under a lone number, ##### is how a spreadsheet shows one that is too wide.
     """
@@ -66,22 +93,39 @@ def _is_comment(line: str, delimiters: str, below_number: bool = False) -> bool:
     if line[1:2].isspace() or (not line.strip("#") and not below_number):
         return True
     for first, *rest in (split(line, delimiter) for delimiter in delimiters + " " * (" " in line)):
-        if first.upper() == "#N/A" or FAULT.fullmatch(first) or (first == "#" and rest):
+        if first.upper() == "#N/A" or FAULT.fullmatch(first):
             return False
-    return not any(any(map(is_number, split(line, delimiter)[1:])) for delimiter in delimiters)
+        if first == "#" and rest and not any(map(is_number, rest)):
+            return False  # the name of a column
+    if any(any(map(is_number, split(line, delimiter)[1:])) for delimiter in delimiters):
+        return None
+    return True
 
 
 def _records(
-    lines: Iterator[tuple[int, str]], delimiter: str, comments: dict[int, list[str]]
+    lines: Iterator[tuple[int, str]],
+    delimiter: str,
+    options: Options,
+    comments: dict[int, list[str]],
+    hashed: set[int],
 ) -> Iterator[tuple[int, list[str]]]:
-    """The cells of each record and the line on which it starts. Comments are set aside."""
+    """The cells of each record and the line on which it starts.
+
+    Comments are set aside, and `hashed` gets the lines that could be comments or rows.
+    """
     read_quoted, around = _quoted_reader(lines, delimiter), padding(delimiter)
     line = ""
     for number, raw in lines:
         above, line = line, (raw.replace("\t", " ") if delimiter == " " else raw).strip(around)
+        comment: bool | None = False
+        if line.startswith(_MARKUP) and split(line[:_LOOK], delimiter)[0] not in options.missing:
+            comment = _is_comment(line, delimiter, is_number(above))
+            if comment is None:
+                hashed.add(number)
+                comment = options.comments
         if not line:
             yield number, []
-        elif line.startswith(_MARKUP) and _is_comment(line, delimiter, is_number(above)):
+        elif comment:
             names = split(line[:_LOOK].lstrip("# "), delimiter) if number < SAMPLE else []
             comments[number] = names
         elif '"' in line:
