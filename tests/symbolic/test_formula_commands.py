@@ -54,6 +54,12 @@ def test_check_proves_a_formula_from_an_argument_a_file_or_a_pipe(zbcf, monkeypa
         assert (result.status, result.out[:7]) == (0, "proved:")
 
 
+def test_check_names_a_closed_standard_input(zbcf, monkeypatch):
+    monkeypatch.setattr("sys.stdin", None)
+    result = zbcf("check", 1, "-")
+    assert (result.status, result.err) == (2, "zbcf: error: standard input is closed\n")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_check_reads_files_saved_on_windows(zbcf, tmp_path, encoding):
     path = tmp_path / "formula"

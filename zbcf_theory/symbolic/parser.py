@@ -6,6 +6,7 @@ signed  = {"+" | "-"} atom ["^" signed]
 atom    = number | name | "(" sum ")" | function "(" sum ")" | frac atom atom | root atom
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,9 @@ NESTING = 40
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 _CONSTANTS = {"pi": S.Pi, "e": S.Exp1}
 _FACTORS = {"number", "variable", "pi", "e", "frac", "root", "function", "open"}
+_SUM, _PRODUCT, _ATOM = range(3)  # how tightly a part holds together in print
+_LATEX = re.compile(r"[\\$]|\^\s*\{")
+_LINE_BREAK = re.compile(r"\\\\|[\r\n]")
 
 
 def parse_latex(text: str) -> Expr:
@@ -56,14 +60,15 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self.text, self.stack = text, tokenize(text)[::-1]
         self.last = self.next
-        self.latex = "\\" in text  # LaTeX reads a^12 as a^1 times 2
+        self.latex = bool(_LATEX.search(text))  # LaTeX reads a^12 as a^1 times 2
+        self.shape = _ATOM  # of the part that was read last
         self.depth = 0
         self.build = Builder()
 
     def sum(self) -> Node:
         start, parts = self.next, [self.product()]
         while self.next.kind in ("+", "-"):
-            parts.append(self.product())
+            parts.append(self.product())  # it starts with a sign, so its shape is _SUM
         return self.at(start, self.build.sum, parts) if parts[1:] else parts[0]
 
     def product(self) -> Node:
@@ -77,28 +82,38 @@ class _Parser:
                 self.require(spaced, token, "expected an operator before this number")
             else:
                 self.take()
-            part = self.signed()
+            part = self.signed(after="/" if token.kind == "/" else "*")
             # Maple prints (5/2) a as 5/2 a. Any other b/c d might mean b/(c d).
             ambiguous = token.kind == "/" and not parts[-1].value.is_Integer & part.value.is_Integer
             parts.append(self.inverse(token, part) if token.kind == "/" else part)
+        if start.kind in ("+", "-") or parts[1:]:
+            self.shape = _SUM if start.kind in ("+", "-") else _PRODUCT
         return self.at(start, self.build.product, parts)
 
-    def signed(self, exponent: bool = False) -> Node:
+    def signed(self, after: str = "") -> Node:
         sign = 1
         while self.next.kind in ("+", "-"):
             sign *= -1 if self.take().kind == "-" else 1
+            if self.last.kind == self.next.kind == "-":  # some authors repeat it in the new line
+                broken = _LINE_BREAK.search(self.text, self.last.start, self.next.start)
+                self.require(not broken, self.next, "a minus on both sides of a break is ambiguous")
         self.depth += 1
         self.require(self.depth <= NESTING, self.next, f"nested beyond the limit of {NESTING}")
-        if exponent and self.latex and self.next.kind == "number":
+        if after == "^" and self.latex and self.next.kind == "number":
             self.require(len(self.next.text) == 1, self.next, "LaTeX needs braces here")
-        node = self.atom()
+        start, node = self.next, self.atom()
+        # LaTeX does not print bare braces: 2{a+1} shows as 2a+1, and {2a}^2 as 2a^2.
+        shape = self.shape if self.latex and start.text == "{" and after != "^" else _ATOM
+        joined = after or sign < 0 or self.next.kind in {"*", "/", *_FACTORS}
+        needed = _ATOM if after == "/" or self.next.kind == "^" else _PRODUCT if joined else _SUM
+        self.require(shape >= needed, start, "LaTeX does not print these braces, so write ( )")
         if self.next.kind == "^":
-            token, power = self.take(), self.signed(exponent=True)
+            token, power = self.take(), self.signed(after="^")
             if node.value is S.Exp1:
                 node = self.at(token, self.build.function, "exp", power)
             else:
                 node = self.at(token, self.build.power, node, power.value)
-        self.depth -= 1
+        self.depth, self.shape = self.depth - 1, shape
         return node if sign > 0 else Node(-node.value, node.size)
 
     def atom(self) -> Node:

@@ -8,7 +8,11 @@ LENGTH = 200_000  # characters; kappa_12 has fewer
 _LAYOUT = r"""
     \s+ | [&$~\ufeff] | (?<![^\n])%[^\n]*          # a comment only where % starts the line
   | \\\\(?:\[[\d.]{1,8}[a-z]{2}\])? | \\[,;:!\[\]()\s]
-  | \\(?:begin|end|label)\{[^{}]{1,60}\}
+  | \\(?:end|label)\{[^{}]{1,60}\}
+  | \\begin\{(?:equation|eqnarray|(?:fl)?align|gather|multline|split|(?:d|display)?math)\*?\}
+  | \\begin\{(?:aligned|gathered|multlined)\}(?:\s*\[[tbc]\])?       # with its position
+  | \\begin\{(?:alignat|alignedat|array|IEEEeqnarray)\*?\}(?:\s*\[[tbc]\])?
+    \s*(?:\d|\{(?:[^{}]|\{[^{}]{0,60}\}){1,60}\})                    # and its columns
   | \\(?:left|right|[bB]igg?[lr]?)(?:\.|(?![a-zA-Z]))
   | \\(?:q?quad|displaystyle|textstyle|nonumber|notag)(?![a-zA-Z])
   | \\cdot\s?\\[lc]?dots(?=[\s\\&]{1,40}\\cdot)     # a product that goes on in the next line

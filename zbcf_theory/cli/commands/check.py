@@ -55,6 +55,8 @@ _REFUTED = """refuted: the formula is not kappa_{m}(a). At a = {a}:
 def _text(args: Namespace) -> str:
     name = args.formula
     if name == "-":
+        if sys.stdin is None:
+            raise ValueError("standard input is closed")
         data = sys.stdin.buffer.read(_BYTES + 1)
     elif args.file or os.path.isfile(name) or name.endswith((".tex", ".txt")):
         with open(name, "rb") as file:
