@@ -106,6 +106,15 @@ def test_a_pvalue_is_used_as_it_is():
     assert powers(power_study(constant, "N", 5, **SMALL)) == [1, 0]
 
 
+def test_a_bare_pvalue_or_a_tied_statistic_gets_a_warning():
+    with pytest.warns(UserWarning, match="seems to give a p-value"):
+        power_study(lambda x: stats.shapiro(x).pvalue, "expon", 20, **SMALL)
+    with pytest.warns(UserWarning, match="many tied values"):
+        power_study(lambda x: np.sum(x < x.mean()), "expon", 20, **SMALL)
+    tests = {"1 - p": lambda x: 1 - stats.shapiro(x).pvalue, "SW": "SW"}
+    assert len(set(powers(power_study(tests, "expon", 20, **SMALL)))) == 1
+
+
 def test_a_row_does_not_depend_on_the_other_rows():
     table = power_study(["AD", "Z"], ["U", "t5"], [10, 30], **SMALL)
     assert table[-1] == power_study("Z", "t5", 30, **SMALL)[0]
@@ -162,6 +171,8 @@ def test_memory_does_not_grow_with_the_samples_drawn():
         ({"tests": [lambda x: x[0], lambda x: x[1]]}, "more than one test"),
         ({"tests": np.sort}, "one number for each sample"),
         ({"tests": lambda x: np.nan}, "is NaN"),
+        ({"tests": lambda x, axis: stats.shapiro(x, axis=axis).pvalue <= 0.05}, "decisions"),
+        ({"tests": lambda x: int(stats.shapiro(x).pvalue <= 0.05)}, "decisions"),
         ({"tests": lambda x: 1j}, "real numbers"),
         ({"distributions": "exponential"}, "is it expon"),
         ({"distributions": "t"}, r"form t\(df,loc,scale\)"),

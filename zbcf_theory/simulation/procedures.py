@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from zbcf_theory._checks import Array, real_array
+from zbcf_theory._checks import Array, real_array, warn
 from zbcf_theory._limits import tuning_parameter
 from zbcf_theory.inference.normality import normality_test
 from zbcf_theory.inference.statistic import statistic
 from zbcf_theory.simulation import competitors, names
+
+_PAIRS = 50  # of a normal and a skewed sample, on which a user's statistic is tried out
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,36 @@ def procedure(label: str, source: Any, n: int) -> Procedure:
         function = partial(_row_by_row, source)
     result = Procedure(label, function, hasattr(function(x.copy()), "pvalue"))
     result.scores(x)
+    if callable(source) and not result.has_pvalue:
+        _check_statistic(result, n)
     return result
+
+
+def _check_statistic(test: Procedure, n: int) -> None:
+    """Catch numbers that a simulated critical value does not turn into the intended test."""
+    normals = map(np.random.default_rng(0).standard_normal, [n] * _PAIRS)
+    scores = np.array([test.scores(np.array([x, np.exp(x)])) for x in normals])
+    null, skewed = scores.T
+    advice = "return a statistic that rejects for large values, or a result with a `pvalue`"
+    if np.isin(scores, (0, 1)).all():
+        raise ValueError(f"{test.label} gives decisions (true or false, 1 or 0): {advice}")
+    # A p-value spreads over much of [0, 1] under the null, and falls under an alternative.
+    if (
+        scores.min() >= 0
+        and scores.max() <= 1
+        and np.ptp(null) > 0.5
+        and (skewed <= null).mean() > 0.5
+    ):
+        warn(
+            f"{test.label} seems to give a p-value, but is used as a statistic: {advice}",
+            UserWarning,
+        )
+    elif np.unique(null, equal_nan=False).size < _PAIRS / 2:
+        warn(
+            f"{test.label} has many tied values, so its level may be far below alpha: "
+            'add the distribution "N" to see it',
+            UserWarning,
+        )
 
 
 def _has_axis(function: Callable[..., Any]) -> bool:
