@@ -107,8 +107,9 @@ def against_peers():
     x = law.rvs(10**6, rng=RNG)
     gamma = mpmath.gammainc(1.35, X / 2, regularized=True)
     errors = miss(law.sf(np.append(X, x)), P), miss(stats.chi2.sf(X, 2.7), gamma)
-    ours, theirs = lambda: LimitLaw(1.0).sf(x), lambda: stats.chi2.sf(x, 2.7)
-    compare("`sf` at 1e6 points, new law", "`chi2.sf`", ours, theirs, 0.5, errors, 5)
+    theirs = functools.partial(stats.chi2.sf, x, 2.7)
+    compare("`sf` at 1e6 points", "`chi2.sf`", lambda: law.sf(x), theirs, 0.5, errors, 15)
+    compare("The same, new law", "`chi2.sf`", lambda: LimitLaw(1.0).sf(x), theirs, 0.5, errors, 15)
 
     theirs = functools.partial(gx2.inv, 1 - P, WEIGHTS, np.ones(26), np.zeros(26), 0, 0)
     errors = miss(law.isf(P), X), miss(theirs(), X)

@@ -17,10 +17,10 @@ from zbcf_theory._checks import EPS, Array, positive
 from zbcf_theory.inference.sample import BLOCK, Axis, as_samples
 
 DECAY = 48.0  # exp(-48) = 1e-21 leaves room for the factor t^6 of a symmetric sample at large a
-_A_MIN, _A_MAX = 1e-20, 1e20  # within these, t^TERMS neither overflows nor underflows
+_A_MIN, _A_MAX = 1e-20, 1e20  # within these, t^16 neither overflows nor underflows
 
-# Bins of half-width k sqrt(a) leave k^p / sqrt(p!) after p Taylor terms: 5e-17 for these.
-_HALF_WIDTH, _TERMS = 0.25, 16
+# Bins of half-width k sqrt(a) leave k^p / sqrt(p!) after p Taylor terms: 5e-17 for both of these.
+_WIDE, _NARROW = (1 / 4, 16), (1 / 32, 9)
 _LONGEST_FFT = 1 << 22
 _RECURRENCE_NODES, _RECURRENCE_WORK = 1000, 100_000  # beyond either, bins are faster (measured)
 _RECURRENCE_ERROR = 1e-11
@@ -113,11 +113,13 @@ def _by_bins(y: Array, a: float) -> float:
 
     g(t) = i Σ_k (it)^k / k! Σ_bins exp(i t c) C_k,    C_k = c M_k + M_{k+1} - k M_{k-1}.
     """
-    width = 2 * _HALF_WIDTH * math.sqrt(a)
-    bins, moments = _bin_moments(y, width)
+    # Narrow bins are faster for many points. Small a would make too many; large a needs wide ones.
+    half_width, count = _NARROW if len(y) > BLOCK and 0.01 <= a <= 4 else _WIDE
+    width = 2 * half_width * math.sqrt(a)
+    bins, moments = _bin_moments(y, width, count)
     centres = bins * width
     terms = centres * moments[:-1] + moments[1:]
-    terms[1:] -= np.arange(1, _TERMS)[:, None] * moments[:-2]
+    terms[1:] -= np.arange(1, count)[:, None] * moments[:-2]
 
     # g(0) = i ΣY and g'(0) = Σ(1 - Y²) vanish for scaled residuals. At large a their rounding
     # errors would swamp g, so the bin at 0 is given the values that make both sums exact.
@@ -135,23 +137,23 @@ def _by_bins(y: Array, a: float) -> float:
     t, w = trapezoid_rule(length * width - 2 * math.sqrt(a * DECAY), a)
     harmonics = np.arange(len(t)) % length
     g, grid = np.zeros(len(t), dtype=complex), np.zeros(length)
-    for k in reversed(range(_TERMS)):  # Horner's rule, for the conjugate of g / i
+    for k in reversed(range(count)):  # Horner's rule, for the conjugate of g / i
         grid[places] = terms[k]
         g = g * (-1j * t / (k + 1)) + np.fft.fft(grid)[harmonics]
     return float(w @ (g.real**2 + g.imag**2)) / len(y)
 
 
-def _bin_moments(y: Array, width: float) -> tuple[Array, Array]:
-    """The numbers of the occupied bins and of bin 0, in order, and M_0 ... M_TERMS in each."""
-    found, sums = [np.zeros(1)], [np.zeros((_TERMS + 1, 1))]
+def _bin_moments(y: Array, width: float, count: int) -> tuple[Array, Array]:
+    """The numbers of the occupied bins and of bin 0, in order, and M_0 ... M_count in each."""
+    found, sums = [np.zeros(1)], [np.zeros((count + 1, 1))]
     for start in range(0, len(y), 2 * BLOCK):
         block = np.sort(y[start : start + 2 * BLOCK])
         number = np.rint(block / width)
         first = np.flatnonzero(np.append(True, number[1:] != number[:-1]))
         u = block - number * width
-        power, moments = u.copy(), np.empty((_TERMS + 1, len(first)))
+        power, moments = u.copy(), np.empty((count + 1, len(first)))
         moments[0] = np.diff(first, append=len(u))
-        for k in range(1, _TERMS + 1):
+        for k in range(1, count + 1):
             np.add.reduceat(
                 power if k == 1 else np.multiply(power, u, out=power), first, out=moments[k]
             )

@@ -122,9 +122,9 @@ class Law(ABC):
     def _everywhere(self, function: Function, x: ArrayLike, below: float, above: float) -> Any:
         x = real_array("x", x)
         low, high = self.support()
-        inside = (low < x) & (x < high)
-        if inside.all() and x.size:
+        if within(x, low, high):
             return self._log(function, x.ravel()).reshape(x.shape)[()]
+        inside = (low < x) & (x < high)
         if function == "pdf":
             inside = (low <= x) & (x <= high) & np.isfinite(x)
         out = np.where(x <= low, below, np.where(x >= high, above, np.nan))
@@ -144,6 +144,13 @@ class Law(ABC):
         return out[()]
 
 
+def within(x: Array, low: float, high: float) -> bool:
+    """Whether there are points, all strictly between the ends: the usual case, found cheaply."""
+    if x.size == 1:
+        return bool(low < x.item() < high)
+    return bool(x.size and low < x.min() and x.max() < high)
+
+
 def _exp(values: Any) -> Any:
     with np.errstate(under="ignore", over="ignore"):
-        return np.exp(values, out=values if np.ndim(values) else None)
+        return np.exp(values, out=values if values.ndim else None)

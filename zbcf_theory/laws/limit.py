@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from zbcf_theory import _limits
 from zbcf_theory._checks import Array, real_array, warn
-from zbcf_theory.laws.base import Function
+from zbcf_theory.laws.base import Function, within
 from zbcf_theory.laws.contour import Terms
 from zbcf_theory.laws.operator import CovarianceOperator
 from zbcf_theory.laws.weighted_chi_square import WeightedChiSquare, with_remainder
@@ -91,7 +91,7 @@ class LimitLaw(WeightedChiSquare):
     def _spare(self, x: ArrayLike) -> Array:
         """Move to 0 the points that have its values, sparing the long series they would need."""
         x = real_array("x", x)
-        return np.where(small, 0, x) if (small := x < self._nothing).any() else x
+        return x if within(x, self._nothing, math.inf) else np.where(x < self._nothing, 0, x)
 
     def _terms_at(self, x: float) -> Terms:
         needed = math.log10(self._terms.weights[0]) - math.log10(x)
@@ -102,6 +102,8 @@ class LimitLaw(WeightedChiSquare):
 
     def _log(self, function: Function, x: Array) -> Array:
         out = super()._log(function, x)
+        if within(x, self._reach, math.inf):
+            return out
         out[x == 0] = -math.inf
         if (beyond := x[(x > 0) & (x < self._reach)]).size:
             error = math.log(self._reach / beyond.min() * 1e4) ** 2 / (4 * hermite.decay(self._a))

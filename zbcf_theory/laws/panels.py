@@ -23,16 +23,25 @@ TOLERANCE = 1e-11  # of a probability, or of its logarithm where the probability
 _BITS, _MORE_BITS, _MOST_BITS, _ORDER = 1, 2, 43, 16
 _NODES = chebyshev.chebpts1(_ORDER)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1)).T
-_TO_POWERS = 2.0 ** np.arange(_ORDER) * np.array(
-    [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, _ORDER - 1 - k)) for k in range(_ORDER)]
+# For speed, a panel is stored as short Taylor series about the middles of 2^5 equal pieces.
+_PIECE_BITS, _TERMS = 5, 7
+_PIECES = 1 << _PIECE_BITS
+_TO_TAYLOR = np.array(
+    [
+        chebyshev.chebval(
+            (2 * np.arange(_PIECES) + 1) / _PIECES - 1,
+            chebyshev.chebder(np.eye(_ORDER), k, scl=2 / _PIECES) / math.factorial(k),
+        )
+        for k in range(_TERMS + 1)  # the last one only measures the error
+    ]
 )
-_CACHED = 4096
+_CACHED = 2048
 _BLOCK = 1 << 15
 
 
 class _Panel(NamedTuple):
-    tail: Function  # the smaller one, in row 0 of `powers`; row 1 is the density
-    powers: Array  # of the distance from the middle, in panel widths; NaN if the panel must be cut
+    tail: Function  # the smaller one
+    taylor: Array  # [tail or density, power, piece], in piece widths; NaN if the panel must be cut
     errors: dict[Function, float]
 
 
@@ -58,10 +67,11 @@ class Panels:
     def _one(self, function: Function, x: float, bits: int) -> tuple[float, float]:
         """The same arithmetic as `_many`, without the overhead of arrays."""
         mantissa, exponent = math.frexp(x)
-        cell, local = divmod(mantissa * 2.0 ** (bits + 1), 1)
-        panel = self._panel(int(cell) + ((exponent - 1) << bits), bits)
+        cell, local = divmod(mantissa * 2.0 ** (bits + _PIECE_BITS + 1), 1)
+        key, piece = divmod(int(cell) + ((exponent - 1) << (bits + _PIECE_BITS)), _PIECES)
+        panel = self._panel(key, bits)
         out = 0.0
-        for coefficient in panel.powers[int(function == "pdf"), ::-1].tolist():
+        for coefficient in panel.taylor[int(function == "pdf"), ::-1, piece].tolist():
             out = out * (local - 0.5) + coefficient
         if math.isnan(out) and bits < _MOST_BITS:
             return self._one(function, x, bits + _MORE_BITS)
@@ -71,40 +81,40 @@ class Panels:
 
     def _many(self, function: Function, x: Array, bits: int) -> tuple[Array, float]:
         local, exponent = np.frexp(x)
-        local *= 2.0 ** (bits + 1)  # from 2^bits up to 2^(bits + 1)
+        local *= 2.0 ** (bits + _PIECE_BITS + 1)
         cell = np.floor(local)
         local -= cell + 0.5
-        cell += (exponent - 1) * 2.0**bits
-        keys, index = _distinct(cell.astype(np.int64))
+        shift = (exponent.astype(np.int64) - 1) << (bits + _PIECE_BITS)
+        keys, index = _locate(cell.astype(np.int64) + shift)
         panels = [self._panel(key, bits) for key in keys]
 
-        powers = np.array([panel.powers for panel in panels])[:, int(function == "pdf")]
-        out, term = np.zeros_like(x), cell
-        for column in np.ascontiguousarray(powers.T[::-1]):
+        taylor = np.hstack([panel.taylor[int(function == "pdf")] for panel in panels])
+        out, term = taylor[-1].take(index), cell
+        for column in taylor[-2::-1]:
             out *= local
             out += column.take(index, out=term, mode="wrap")  # "wrap" spares a buffer
         if function != "pdf":
             np.minimum(out, 0, out=out)
-            flip = np.flatnonzero(np.array([panel.tail != function for panel in panels])[index])
+            flip = np.flatnonzero(
+                np.repeat([p.tail != function for p in panels], _PIECES).take(index)
+            )
             out[flip] = np.log1p(-np.exp(out[flip]))
 
         error = max(panel.errors[function] for panel in panels)
-        if bits < _MOST_BITS and np.isnan(powers[:, 0]).any():
+        if bits < _MOST_BITS and np.isnan(taylor[0]).any():
             again = np.isnan(out)
             out[again], finer = self._many(function, x[again], bits + _MORE_BITS)
             error = max(error, finer)
         return out, error
 
 
-def _distinct(keys: np.ndarray) -> tuple[list[int], np.ndarray]:
-    """What np.unique gives with return_inverse, but without its sort where counting will do."""
-    low = int(keys.min())
-    if keys.max() - low > len(keys):
-        values, index = np.unique(keys, return_inverse=True)
-        return values.tolist(), index
-    keys = keys - low
-    present = np.bincount(keys) > 0
-    return (low + np.flatnonzero(present)).tolist(), (present.cumsum() - 1)[keys]
+def _locate(pieces: np.ndarray) -> tuple[list[int], np.ndarray]:
+    """The panels that hold these pieces, and the place of each piece among theirs."""
+    low, high = int(pieces.min()) >> _PIECE_BITS, int(pieces.max()) >> _PIECE_BITS
+    if (high - low) * 256 < len(pieces):  # so dense that a few empty panels cost less than a sort
+        return list(range(low, high + 1)), pieces - (low << _PIECE_BITS)
+    keys, index = np.unique(pieces >> _PIECE_BITS, return_inverse=True)
+    return keys.tolist(), index * _PIECES + pieces % _PIECES
 
 
 def _build(terms_at: Callable[[float], Terms], key: int, bits: int) -> _Panel:
@@ -117,16 +127,17 @@ def _build(terms_at: Callable[[float], Terms], key: int, bits: int) -> _Panel:
     with np.errstate(all="ignore"):
         centre = logs[:, [_ORDER // 2]]
         series = (logs - centre) @ _TO_CHEBYSHEV
-        error = errors.max(1) + np.abs(series[:, -2:]).max(1)
+        taylor = np.einsum("fo,kop->fkp", series, _TO_TAYLOR)
+        taylor[:, 0] += centre
+        error = errors.max(1) + abs(series[:, -2:]).max(1) + abs(taylor[:, -1]).max(1) / 2**_TERMS
+        taylor = taylor[:, :-1]
         # Cutting helps only against an error well above that at the centre, and above rounding.
         size = np.abs(logs).max(1)
         attainable = TOLERANCE / 100 + 8 * np.minimum(errors[:, _ORDER // 2], 1e-3) + 4 * EPS * size
         if bits < _MOST_BITS and not np.all((error <= attainable) & np.isfinite(error)):
-            return _Panel(tail, np.full_like(logs, np.nan), {"pdf": 0, "cdf": 0, "sf": 0})
-        powers = series @ _TO_POWERS
-        powers[:, :1] += centre
+            return _Panel(tail, np.full_like(taylor, np.nan), {"pdf": 0, "cdf": 0, "sf": 0})
         underflows = logs.max(1) < math.log(np.finfo(float).tiny)
         direct, density = np.fmin(np.where(underflows, error / size, error), np.inf)
         complement = direct / np.expm1(max(-logs[0].max(), EPS))
     sf, cdf = (direct, complement) if upper else (complement, direct)
-    return _Panel(tail, powers, {"pdf": density, "cdf": cdf, "sf": sf})
+    return _Panel(tail, taylor, {"pdf": density, "cdf": cdf, "sf": sf})

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from zbcf_theory import _limits
 from zbcf_theory._checks import Array, frozen, integer, real_array, warn
-from zbcf_theory.laws.base import Function, Law
+from zbcf_theory.laws.base import Function, Law, within
 from zbcf_theory.laws.contour import Terms
 from zbcf_theory.laws.panels import TOLERANCE, Panels
 from zbcf_theory.laws.quantile import positive_quantile
@@ -55,6 +55,9 @@ class WeightedChiSquare(Law):
         distinct, index = np.unique(-w[w > 0], return_inverse=True)
         sums = (np.bincount(index, p[w > 0]).astype(float) for p in self._given[1:])
         self._terms = Terms(-distinct, *sums)
+        largest, smallest = self._terms.weights[[0, -1]].tolist()
+        self._far = _FAR * largest * float(1 + np.sum(self._terms[1:]))
+        self._near = 1e-305 * largest * (smallest < 1e-290 * largest)  # there, ratios underflow
         self._panels = Panels(self._terms_at)
 
     @property
@@ -104,18 +107,17 @@ class WeightedChiSquare(Law):
         return values
 
     def _log_with_error(self, function: Function, x: Array) -> tuple[Array, float]:
-        w, df, nc = self._terms
-        far = _FAR * float(1 + df.sum() + nc.sum()) * float(w[0])
-        if float(w[-1]) < 1e-290 * float(w[0]) and np.any((x > 0) & (x < 1e-305 * float(w[0]))):
-            raise ValueError("x and a weight both lie some 300 decades below the largest weight")
-        if x.min() > 0 and x.max() < far:
+        if within(x, self._near, self._far):
             return self._panels(function, x)
+        if np.any((x > 0) & (x < self._near)):
+            raise ValueError("x and a weight both lie some 300 decades below the largest weight")
+        w, df, nc = self._terms
         with np.errstate(over="ignore"):
             out = np.zeros_like(x) if function == "cdf" else -(x / 2) / w[0]
         # Near 0 the density is that of a chi-square with all the degrees of freedom.
         at_zero = -(df @ (np.log(w) + math.log(2)) + nc.sum()) / 2
         out[x == 0] = at_zero if df.sum() == 2 else math.copysign(math.inf, 2 - df.sum())
-        between = (x > 0) & (x < far)
+        between = (x > 0) & (x < self._far)
         out[between], error = self._panels(function, x[between])
         return out, error
 
