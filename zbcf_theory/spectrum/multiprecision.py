@@ -11,7 +11,7 @@ import mpmath
 from zbcf_theory.spectrum import hermite
 
 _GUARD = 15  # digits carried beyond those that are asked for or known to cancel
-_MOST_WORK = 2e7  # row operations at low precision: about five minutes
+_MOST_WORK = 1.3e7  # row operations at low precision: about five minutes
 
 
 class _Matrix(NamedTuple):

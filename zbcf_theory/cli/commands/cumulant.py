@@ -44,7 +44,7 @@ def _values(m: int, values: list[options.Number], digits: int | None) -> Table:
         kappa = cumulant(m, a.exact, digits=wanted)
         if digits is None and sys.float_info.min <= kappa <= sys.float_info.max:
             return float(kappa)
-        return str(nstr(kappa, wanted, strip_zeros=False))
+        return str(nstr(kappa, wanted, strip_zeros=False, min_fixed=-5))
 
     return Table([{"m": m, "a": a, "cumulant": value(a)} for a in values], {"a": ".15g"})
 

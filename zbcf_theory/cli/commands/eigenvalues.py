@@ -32,7 +32,9 @@ def run(args: Namespace) -> int:
 
     def cell(value: float) -> float | str:
         return (
-            str(mpmath.nstr(value, args.digits, strip_zeros=False)) if args.digits else float(value)
+            str(mpmath.nstr(value, args.digits, strip_zeros=False, min_fixed=-5))
+            if args.digits
+            else float(value)
         )
 
     rows = [
