@@ -1,11 +1,14 @@
 """Options that several commands share, and the printing of their results."""
 
 import math
+import os
 import sys
-from argparse import Action, ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from typing import IO, Any
+
+import mpmath
 
 from zbcf_theory._table import Table, printable
 
@@ -15,6 +18,7 @@ _FORMATS: dict[str, Callable[[Table], str]] = {
     "latex": Table.to_latex,
     "json": Table.to_json,
 }
+_WORKERS = 8  # threads share one interpreter lock, so many more gain little
 
 
 class Number(float):
@@ -59,6 +63,40 @@ def add_format(parser: ArgumentParser) -> None:
 def add_plot(parser: ArgumentParser, what: str) -> None:
     """Add --plot, which sets `args.plot`."""
     parser.add_argument("--plot", metavar="FILE", help=f"draw {what} (.png, .pdf or .svg)")
+
+
+def add_simulation(parser: ArgumentParser) -> None:
+    """Add --seed, --workers and --progress."""
+    parser.add_argument("--seed", type=int, default=0, help="default: 0")
+    parser.add_argument(
+        "--workers",
+        type=int,
+        default=min(os.cpu_count() or 1, _WORKERS),
+        help=f"threads; they do not change the result (default: one a core, at most {_WORKERS})",
+    )
+    parser.add_argument(
+        "--progress",
+        action=BooleanOptionalAction,
+        help="show a progress bar on standard error (default: if that is a terminal)",
+    )
+
+
+def simulation(args: Namespace) -> dict[str, Any]:
+    """The keyword arguments that the options of `add_simulation` stand for."""
+    progress = sys.stderr.isatty() if args.progress is None else args.progress
+    return {"rng": args.seed, "workers": args.workers, "progress": progress}
+
+
+def standard_input() -> IO[bytes]:
+    """What the file name - stands for."""
+    if sys.stdin is None:
+        raise ValueError("standard input is closed")
+    return sys.stdin.buffer
+
+
+def digits_text(value: Any, digits: int) -> str:
+    """An mpf with exactly this many significant digits."""
+    return str(mpmath.nstr(value, digits, strip_zeros=False, min_fixed=-5))
 
 
 def show(table: Table, form: str) -> None:

@@ -12,7 +12,7 @@ from zbcf_theory import _limits
 from zbcf_theory._checks import positive, probability, warn
 from zbcf_theory.inference.influence import Influence
 from zbcf_theory.inference.normality import NormalityTestResult
-from zbcf_theory.inference.sample import as_samples
+from zbcf_theory.inference.sample import one_sample
 from zbcf_theory.inference.statistic import from_residuals
 
 
@@ -68,9 +68,7 @@ def estimate_distance(x: ArrayLike, a: float, *, nan_policy: str = "propagate") 
     0.0279 0.0416
     """
     a = _limits.tuning_parameter(a)
-    samples = as_samples(x, 0, nan_policy)
-    if len(samples.values) != 1:
-        raise ValueError(f"x must be one sample, not an array of {len(samples.values)} columns")
+    samples = one_sample(x, nan_policy)
     for _, rows in samples.testable():
         y, n = rows[0], rows.shape[1]
         tau2, rounding, _ = Influence(y, np.broadcast_to(1 / n, n), a, np.zeros(5)).tau2()

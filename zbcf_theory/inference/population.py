@@ -121,6 +121,8 @@ def _panels(law: Any, quantiles: Array, median: float, unit: float) -> _Pieces:
         if not (short := 1 - rule.masses().sum()) > 1e-13:
             break
         hidden = np.diff(law.cdf(ends), axis=0)[0] - rule.masses().sum(1) > short / 16
+        if not hidden.any():
+            break
         edges = np.union1d(edges, np.linspace(ends[0, hidden], ends[1, hidden], 33))
     return rule, errors, open_ends
 

@@ -75,6 +75,14 @@ def as_samples(
     return Samples(values, omitted, tuple(kept))
 
 
+def one_sample(x: ArrayLike, nan_policy: str = "propagate") -> Samples:
+    """As `as_samples`, for functions that take no more than one."""
+    samples = as_samples(x, 0, nan_policy)
+    if len(samples.values) != 1:
+        raise ValueError(f"x must be one sample, not an array of {len(samples.values)} columns")
+    return samples
+
+
 def defect(x: ArrayLike) -> str | None:
     """Why one sample cannot be tested, or None if it can."""
     values = as_samples(x, axis=None).values[0]

@@ -116,7 +116,7 @@ def _by_bins(y: Array, a: float) -> float:
     # Narrow bins are faster for many points. Small a would make too many; large a needs wide ones.
     half_width, count = _NARROW if len(y) > BLOCK and 0.01 <= a <= 4 else _WIDE
     width = 2 * half_width * math.sqrt(a)
-    bins, moments = _bin_moments(y, width, count)
+    bins, moments = bin_moments(y, width, count)
     centres = bins * width
     terms = centres * moments[:-1] + moments[1:]
     terms[1:] -= np.arange(1, count)[:, None] * moments[:-2]
@@ -143,7 +143,7 @@ def _by_bins(y: Array, a: float) -> float:
     return float(w @ (g.real**2 + g.imag**2)) / len(y)
 
 
-def _bin_moments(y: Array, width: float, count: int) -> tuple[Array, Array]:
+def bin_moments(y: Array, width: float, count: int) -> tuple[Array, Array]:
     """The numbers of the occupied bins and of bin 0, in order, and M_0 ... M_count in each."""
     found, sums = [np.zeros(1)], [np.zeros((count + 1, 1))]
     for start in range(0, len(y), 2 * BLOCK):

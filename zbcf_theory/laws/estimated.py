@@ -24,18 +24,17 @@ class EstimatedLaw(WeightedChiSquare):
         self, law: WeightedChiSquare, rival: WeightedChiSquare, tolerance: float, text: str
     ) -> None:
         super().__init__(*law._given)
-        self.tolerance, self._rival, self._text = tolerance, rival, text
+        self.tolerance, self._law, self._rival, self._text = tolerance, law, rival, text
 
     def __repr__(self) -> str:
         return f"<{self._text}: mean {super()._stats()[0]:.6g}, tolerance {self.tolerance:g}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        law = WeightedChiSquare(*self._given)
-        return EstimatedLaw, (law, self._rival, self.tolerance, self._text)
+        return EstimatedLaw, (self._law, self._rival, self.tolerance, self._text)
 
     def error(self, x: ArrayLike) -> Any:
         """An estimate of the absolute error of `sf(x)` and `cdf(x)`."""
-        return np.abs(WeightedChiSquare(*self._given).sf(x) - self._rival.sf(x))
+        return np.abs(self._law.sf(x) - self._rival.sf(x))
 
     def _log(self, function: Function, x: Array) -> Array:
         values = super()._log(function, x)

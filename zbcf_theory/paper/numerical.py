@@ -9,11 +9,9 @@ import sympy
 from sympy import Expr
 
 from zbcf_theory._checks import Array
-from zbcf_theory.laws.pearson import pearson_law
 from zbcf_theory.paper import formulas, tables
 from zbcf_theory.paper.verification import Claim, Finding
 from zbcf_theory.simulation import competitors
-from zbcf_theory.spectrum.cumulants import cumulant
 from zbcf_theory.symbolic import a, x
 
 # A skewed sample with a tie, and a flat one. Any would do.
@@ -57,23 +55,19 @@ def bhep() -> Finding:
 
 def table_1() -> Finding:
     """Each entry is the true value, rounded to four decimals."""
-    entries = []
-    for row in tables.printed(1):
-        k1, k2, k3, k4 = (cumulant(m, float(row["a"])) for m in (1, 2, 3, 4))
-        true = {"mean": k1, "variance": k2, "skewness": k3 / k2**1.5, "kurtosis": 3 + k4 / k2**2}
-        entries += [(f"a = {row['a']}, the {k}", float(row[k]), v) for k, v in true.items()]
+    entries = [
+        (f"a = {row['a']:g}, the {row['quantity']}", row["printed"], row["computed"])
+        for row in tables.table1()
+    ]
     return _compare(entries, "absolute", 0.5e-4)
 
 
 def pearson_rows() -> Finding:
     """Each entry is the quantile of the Pearson fit, rounded to five decimals."""
-    entries = []
-    for row in tables.printed(2):
-        if row["n"] == "inf":
-            law = pearson_law(float(row["a"]))
-            for q in (name[1:] for name in row if name.startswith("q")):
-                where = f"a = {row['a']}, the {q} quantile"
-                entries.append((where, float(row[f"q{q}"]), float(law.ppf(float(q)))))
+    entries = [
+        (f"a = {row['a']:g}, the {row['q']:g} quantile", row["printed"], row["computed"])
+        for row in tables.pearson_rows()
+    ]
     return _compare(entries, "absolute", 0.5e-5)
 
 

@@ -14,7 +14,7 @@ from zbcf_theory._limits import tuning_parameter
 from zbcf_theory.laws.limit import limit_law
 from zbcf_theory.laws.pearson import pearson_law
 from zbcf_theory.plots import _style
-from zbcf_theory.plots._spectrum import parameters
+from zbcf_theory.simulation.arguments import tuning_parameters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -143,7 +143,8 @@ def tail_error(
     """
     p = np.geomspace(0.5, _smallest(smallest), 400)
     errors = {
-        v: np.expm1(pearson_law(v).logsf(limit_law(v).isf(p)) - np.log(p)) for v in parameters(a)
+        v: np.expm1(pearson_law(v).logsf(limit_law(v).isf(p)) - np.log(p))
+        for v in tuning_parameters(a)
     }
     ax = _style.axes(ax)
     for i, (value, error) in enumerate(errors.items()):

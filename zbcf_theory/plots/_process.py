@@ -6,6 +6,8 @@ import numpy as np
 from scipy import optimize, special
 
 from zbcf_theory._checks import Array
+from zbcf_theory.inference.statistic import bin_moments
+from zbcf_theory.spectrum.zero_bias import k_z
 
 REACH = 3.0  # |t| <= 3 / sqrt(a) holds over 99% of the mean of the limit law, for every a
 _TERMS = 16  # of exp(i t u) with |t u| <= 1/2: the next is below 1e-18
@@ -19,17 +21,12 @@ def empirical(y: Array, t: Array) -> Array:
     exp(itY) = exp(itc) Σ (itu)^k / k!, and so only the sums of u^k in each bin are needed.
     """
     width = 1 / np.abs(t).max()
-    numbers, where = np.unique(np.rint(y / width), return_inverse=True)
-    u = y / width - numbers[where]
-    power, sums = np.ones_like(u), np.empty((_TERMS + 1, len(numbers)))
-    for row in sums:
-        row[:] = np.bincount(where, power)
-        power *= u
-    plain, times_y = sums[:-1], width * (numbers * sums[:-1] + sums[1:])
+    numbers, sums = bin_moments(y, width, _TERMS)
+    plain, times_y = sums[:-1], width * numbers * sums[:-1] + sums[1:]
     k, g = np.arange(_TERMS), np.empty(len(t), dtype=complex)
     for start in range(0, len(t), _BLOCK):
         s = t[start : start + _BLOCK, None]
-        taylor = (1j * s * width) ** k / special.factorial(k)
+        taylor = (1j * s) ** k / special.factorial(k)
         bins = 1j * (taylor @ times_y) + s * (taylor @ plain)
         g[start : start + _BLOCK] = (bins * np.exp(1j * s * width * numbers)).sum(1)
     return np.asarray((g.real + g.imag) / math.sqrt(len(y)))
@@ -42,17 +39,10 @@ def band(t: Array, alpha: float) -> Array:
     mean number of crossings, P(sup |W / sd W| > c) <= 2 Phi(-c) + (L / pi) exp(-c² / 2).
     """
     s = np.linspace(1e-6, 1, 4000) * np.abs(t).max()  # one half of the curve; sd W(0) is 0
-    sd = np.sqrt(_kernel(s, s))
-    length = 2 * np.arccos(np.minimum(_kernel(s[:-1], s[1:]) / (sd[:-1] * sd[1:]), 1)).sum()
+    sd = np.sqrt(k_z(s, s))
+    length = 2 * np.arccos(np.minimum(k_z(s[:-1], s[1:]) / (sd[:-1] * sd[1:]), 1)).sum()
 
     def excess(c: float) -> float:
         return float(2 * special.ndtr(-c) + length / math.pi * math.exp(-c * c / 2) - alpha)
 
-    return np.asarray(optimize.brentq(excess, 0, 40) * np.sqrt(_kernel(t, t)))
-
-
-def _kernel(s: Array, t: Array) -> Array:
-    """K_Z(s, t) for st >= 0. Incomplete gamma functions sum its series without cancellation."""
-    u = s * t
-    series = u * special.gammainc(1, u) + special.gammainc(2, u)  # (u + 1) - (2u + 1) exp(-u)
-    return np.asarray(np.exp(-((s - t) ** 2) / 2) * series)
+    return np.asarray(optimize.brentq(excess, 0, 40) * np.sqrt(k_z(t, t)))

@@ -11,7 +11,7 @@ from scipy import special
 
 from zbcf_theory._checks import Array, probability
 from zbcf_theory._limits import tuning_parameter
-from zbcf_theory.inference.sample import as_samples, defect, residuals
+from zbcf_theory.inference.sample import defect, one_sample, residuals
 from zbcf_theory.inference.statistic import from_residuals
 from zbcf_theory.laws.limit import limit_law
 from zbcf_theory.plots import _process, _style
@@ -124,9 +124,7 @@ def statistic(x: ArrayLike, a: float = 1.0, *, alpha: float = 0.05, ax: Axes | N
 
 
 def _residuals(x: ArrayLike) -> Array:
-    samples = as_samples(x)
-    if len(samples.values) != 1:
-        raise ValueError(f"x must be one sample, not an array of {len(samples.values)} columns")
+    samples = one_sample(x)
     values = samples.values[0] if samples.omitted is None else samples.values[~samples.omitted]
     if cause := defect(values):
         raise ValueError(cause)

@@ -12,7 +12,7 @@ from zbcf_theory._limits import tuning_parameter
 from zbcf_theory.laws.operator import CovarianceOperator
 from zbcf_theory.plots import _style
 from zbcf_theory.plots._process import REACH
-from zbcf_theory.simulation.arguments import each
+from zbcf_theory.simulation.arguments import tuning_parameters
 from zbcf_theory.spectrum.eigenvalues import eigenvalues as compute
 from zbcf_theory.spectrum.weights import Weight
 
@@ -39,7 +39,7 @@ def spectrum(
     >>> len(spectrum(count=4, ax=Figure().subplots()).lines)
     4
     """
-    grid = np.geomspace(0.1, 10, 41) if a is None else np.sort(parameters(a))
+    grid = np.geomspace(0.1, 10, 41) if a is None else np.sort(tuning_parameters(a))
     if len(grid) < 2:
         raise ValueError("a curve needs at least two values of a; for one, use plots.eigenvalues")
     values = np.array([compute(value, count, kernel=kernel) for value in grid])
@@ -64,7 +64,7 @@ def eigenvalues(
     >>> eigenvalues(1.0, 3, ax=Figure().subplots()).lines[0].get_ydata()
     array([0.45213639, 0.25409406, 0.04560607])
     """
-    series = {value: compute(value, count, kernel=kernel) for value in parameters(a)}
+    series = {value: compute(value, count, kernel=kernel) for value in tuning_parameters(a)}
     ax = _style.axes(ax)
     for i, (value, found) in enumerate(series.items()):
         ax.plot(np.arange(count) + 1, found, lw=0.8, label=f"$a$ = {value:g}", **_style.marker(i))
@@ -104,8 +104,3 @@ def eigenfunctions(
     _style.headroom(ax, math.ceil(count / 2))
     _style.legend(ax, loc="upper center", ncols=2)
     return ax
-
-
-def parameters(a: float | Iterable[float]) -> list[float]:
-    """One value of a or several, checked."""
-    return each("a", a, lambda _, value: tuning_parameter(value))

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # The palette of Okabe and Ito, for colour-blind readers, without its pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-BLUE, RED, GREEN = COLOURS[:3]
+BLUE, RED = COLOURS[:2]
 SHADE = "0.85"
 
 _DASHES = ("-", "--", "-.", ":")

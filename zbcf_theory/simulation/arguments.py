@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from zbcf_theory._checks import integer
-from zbcf_theory._limits import REPLICATIONS
+from zbcf_theory._limits import REPLICATIONS, tuning_parameter
 
 _SAMPLE_SIZE = 1_000_000  # a worker holds some ten copies of a sample
 
@@ -16,6 +16,11 @@ _T = TypeVar("_T")
 def sample_sizes(n: Any) -> list[int]:
     """One sample size or several."""
     return each("n", n, lambda name, value: integer(name, value, 3, _SAMPLE_SIZE))
+
+
+def tuning_parameters(a: Any) -> list[float]:
+    """One value of a or several."""
+    return each("a", a, lambda _, value: tuning_parameter(value))
 
 
 def each(name: str, values: Any, check: Callable[[str, Any], _T]) -> list[_T]:

@@ -5,9 +5,8 @@ from concurrent.futures import Executor
 from typing import Any
 
 from zbcf_theory._checks import Seed, probability
-from zbcf_theory._limits import tuning_parameter
 from zbcf_theory._table import Table
-from zbcf_theory.simulation.arguments import each, kept, sample_sizes
+from zbcf_theory.simulation.arguments import each, kept, sample_sizes, tuning_parameters
 from zbcf_theory.simulation.engine import engine
 from zbcf_theory.simulation.procedures import procedure
 from zbcf_theory.simulation.quantile import Quantile
@@ -49,7 +48,7 @@ def critical_values(
     20  1   0.01           3.413           0.024
     """
     sizes = sample_sizes(n)
-    weights = each("a", a, lambda _, value: tuning_parameter(value))
+    weights = tuning_parameters(a)
     levels = each("alpha", alpha, probability)
     replications = kept("replications", replications, len(weights))
     quantiles = [Quantile(level, replications) for level in levels]

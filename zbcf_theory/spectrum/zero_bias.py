@@ -10,6 +10,13 @@ from zbcf_theory._checks import EPS, Array
 from zbcf_theory.spectrum.weights import Grid
 
 
+def k_z(s: Array, t: Array) -> Array:
+    """K_Z(s, t) for st >= 0. Incomplete gamma functions sum its series without cancellation."""
+    u = s * t
+    series = u * special.gammainc(1, u) + special.gammainc(2, u)  # (u + 1) - (2u + 1) exp(-u)
+    return np.asarray(np.exp(-((s - t) ** 2) / 2) * series)
+
+
 class ZeroBiasKernel:
     """K_Z(s,t) = (st + 1) exp(-(s-t)²/2) - (2st + 1) exp(-(s²+t²)/2) = Σ_{k>=2} f_k(s) f_k(t).
 
@@ -21,9 +28,7 @@ class ZeroBiasKernel:
     _MOST_ENTRIES = 4e7
 
     def diagonal(self, grid: Grid) -> Array:
-        square = grid.t**2
-        values = square * special.gammainc(1, square) + special.gammainc(2, square)
-        return np.asarray(grid.step * values * np.exp(2 * grid.log_root))
+        return np.asarray(grid.step * k_z(grid.t, grid.t) * np.exp(2 * grid.log_root))
 
     def affords(self, grid: Grid) -> bool:
         return len(grid.t) <= 4097 and len(grid.t) * _terms(grid.t) <= self._MOST_ENTRIES

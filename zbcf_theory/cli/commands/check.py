@@ -14,10 +14,10 @@ examples:
 import codecs
 import json
 import os
-import sys
 from argparse import ArgumentParser, Namespace
 
 from zbcf_theory import symbolic
+from zbcf_theory.cli.options import standard_input
 from zbcf_theory.symbolic.equality import counterexample
 from zbcf_theory.symbolic.tokens import LENGTH
 
@@ -55,9 +55,7 @@ _REFUTED = """refuted: the formula is not kappa_{m}(a). At a = {a}:
 def _text(args: Namespace) -> str:
     name = args.formula
     if name == "-":
-        if sys.stdin is None:
-            raise ValueError("standard input is closed")
-        data = sys.stdin.buffer.read(_BYTES + 1)
+        data = standard_input().read(_BYTES + 1)
     elif args.file or os.path.isfile(name) or name.endswith((".tex", ".txt")):
         with open(name, "rb") as file:
             data = file.read(_BYTES + 1)

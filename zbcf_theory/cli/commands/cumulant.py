@@ -34,8 +34,6 @@ def run(args: Namespace) -> int:
 
 
 def _values(m: int, values: list[options.Number], digits: int | None) -> Table:
-    from mpmath import nstr
-
     from zbcf_theory.spectrum.cumulants import cumulant
 
     def value(a: options.Number) -> float | str:
@@ -44,7 +42,7 @@ def _values(m: int, values: list[options.Number], digits: int | None) -> Table:
         kappa = cumulant(m, a.exact, digits=wanted)
         if digits is None and sys.float_info.min <= kappa <= sys.float_info.max:
             return float(kappa)
-        return str(nstr(kappa, wanted, strip_zeros=False, min_fixed=-5))
+        return options.digits_text(kappa, wanted)
 
     return Table([{"m": m, "a": a, "cumulant": value(a)} for a in values], {"a": ".15g"})
 

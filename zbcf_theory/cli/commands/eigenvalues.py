@@ -11,8 +11,6 @@ examples:
 
 from argparse import ArgumentParser, Namespace
 
-import mpmath
-
 from zbcf_theory._table import Table
 from zbcf_theory.cli import figures, options
 from zbcf_theory.spectrum.eigenvalues import eigenvalues
@@ -31,11 +29,7 @@ def run(args: Namespace) -> int:
     figures.check(args.plot, len(args.a), "values of a")
 
     def cell(value: float) -> float | str:
-        return (
-            str(mpmath.nstr(value, args.digits, strip_zeros=False, min_fixed=-5))
-            if args.digits
-            else float(value)
-        )
+        return options.digits_text(value, args.digits) if args.digits else float(value)
 
     rows = [
         {"a": a, "j": j, "eigenvalue": cell(value)}

@@ -16,21 +16,25 @@ examples:
   zbcf power --tests Z-limit:1 -d N -n 20    # the true level of the asymptotic test
 """
 
-import os
-import sys
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
-from typing import Any
 
 from zbcf_theory._limits import tuning_parameter
 from zbcf_theory.cli import figures
-from zbcf_theory.cli.options import Gather, add_a, add_format, add_plot, show
+from zbcf_theory.cli.options import (
+    Gather,
+    add_a,
+    add_format,
+    add_plot,
+    add_simulation,
+    show,
+    simulation,
+)
 from zbcf_theory.paper.simulated import NULL_REPLICATIONS, POWER_REPLICATIONS
 from zbcf_theory.paper.simulated_power import alternatives
 from zbcf_theory.simulation import power_study
 
 _TESTS = ("Z(1)", "SW", "AD")
-_WORKERS = 8  # threads share one interpreter lock, so many more gain little
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -100,25 +104,3 @@ def run(args: Namespace) -> int:
     if args.plot:
         figures.power(args.plot, table, args.alpha)
     return 0
-
-
-def add_simulation(parser: ArgumentParser) -> None:
-    """Add --seed, --workers and --progress."""
-    parser.add_argument("--seed", type=int, default=0, help="default: 0")
-    parser.add_argument(
-        "--workers",
-        type=int,
-        default=min(os.cpu_count() or 1, _WORKERS),
-        help=f"threads; they do not change the result (default: one a core, at most {_WORKERS})",
-    )
-    parser.add_argument(
-        "--progress",
-        action=BooleanOptionalAction,
-        help="show a progress bar on standard error (default: if that is a terminal)",
-    )
-
-
-def simulation(args: Namespace) -> dict[str, Any]:
-    """The keyword arguments that the options of `add_simulation` stand for."""
-    progress = sys.stderr.isatty() if args.progress is None else args.progress
-    return {"rng": args.seed, "workers": args.workers, "progress": progress}

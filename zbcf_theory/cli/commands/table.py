@@ -17,8 +17,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from zbcf_theory._table import Table
-from zbcf_theory.cli.commands.power import add_simulation, simulation
-from zbcf_theory.cli.options import add_format, show
+from zbcf_theory.cli.options import add_format, add_simulation, show, simulation
 from zbcf_theory.paper.simulated import NULL_REPLICATIONS, POWER_REPLICATIONS, SIZES
 from zbcf_theory.paper.simulated_power import as_grid, table3
 from zbcf_theory.paper.simulated_quantiles import table2

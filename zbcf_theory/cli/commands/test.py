@@ -29,7 +29,14 @@ from zbcf_theory import _limits
 from zbcf_theory._checks import integer
 from zbcf_theory._table import Table
 from zbcf_theory.cli import figures
-from zbcf_theory.cli.options import add_a, add_format, add_plot, probability_text, show
+from zbcf_theory.cli.options import (
+    add_a,
+    add_format,
+    add_plot,
+    probability_text,
+    show,
+    standard_input,
+)
 from zbcf_theory.cli.reading import Column, Options, read_columns
 from zbcf_theory.cli.reading.options import DELIMITERS, MARKS, counted, quoted
 from zbcf_theory.inference.normality import normality_test
@@ -149,9 +156,7 @@ def _read(args: Namespace) -> tuple[list[Column], list[str]]:
         missing=frozenset(args.missing),
     )
     if args.file == "-":
-        if sys.stdin is None:
-            raise ValueError("standard input is closed")
-        return read_columns(sys.stdin.buffer, args.column, options)
+        return read_columns(standard_input(), args.column, options)
     example = files("zbcf_theory") / "data" / f"{args.example}.csv"
     with example.open("rb") if args.example else open(args.file, "rb") as file:
         return read_columns(file, args.column, options)
